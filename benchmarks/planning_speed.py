@@ -4,10 +4,12 @@ import argparse
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks.plain_loop import System, draw, seconds_per_million_demands
+from benchmarks.scale import write_catalogue
 from sparewise import Part, optimize
 from sparewise.catalogue.frames import make_catalogue
 from sparewise.demand.estimate import estimate_demand
@@ -15,6 +17,12 @@ from sparewise.inputs.load import read_inputs
 from tests.parts import DREDGING, lumpy_part, random_part, with_sites
 
 _TURN = 100
+
+
+def yardstick() -> float:
+    """The CPU seconds in which the plain loop draws and simulates a million demands."""
+    typical = [random_part(seed, 10) for seed in range(1000, 1010)]
+    return np.mean([seconds_per_million_demands(part, optimize(part).profile) for part in typical])
 
 
 def cpu_seconds_per_part(parts: list[Part]) -> float:
@@ -35,6 +43,8 @@ def two_thread_gains(parts: list[Part]) -> np.ndarray:
     """For planning, and for a bare kernel, in short turns: a shared machine's speed drifts."""
     system, stream = System(DREDGING, True), draw(DREDGING, 100_000, np.random.default_rng(0))
     jobs = (optimize, lambda _: [system.score(stream, (26, 8, 3, 4)) for _ in range(10)])
+    for job in jobs:
+        job(parts[0])
     turns = [parts[start : start + _TURN] for start in range(0, len(parts), _TURN)] * 3
     seconds = np.sum(
         [[[wall_seconds(job, turn, n) for n in (1, 2)] for job in jobs] for turn in turns], axis=0
@@ -42,13 +52,25 @@ def two_thread_gains(parts: list[Part]) -> np.ndarray:
     return seconds[:, 0] / seconds[:, 1]
 
 
+def read_parts(folder: Path, count: int) -> list[Part]:
+    inputs = read_inputs(folder)
+    parts = list(make_catalogue(inputs, estimate_demand(inputs)).build_parts())
+    return parts[:: max(len(parts) // count, 1)]
+
+
+def estimated_parts(count: int, centres: int) -> list[Part]:
+    """From three made-up years of lumpy orders."""
+    with TemporaryDirectory() as name:
+        return read_parts(write_catalogue(Path(name) / "in", count, centres, is_lumpy=True), count)
+
+
 def catalogues(count: int, folder: Path | None) -> dict[str, list[Part]]:
     if folder:
-        inputs = read_inputs(folder)
-        parts = list(make_catalogue(inputs, estimate_demand(inputs)).build_parts())
-        return {folder.name: parts[:: max(len(parts) // count, 1)]}
+        return {folder.name: read_parts(folder, count)}
     seeds, few = range(1000, 1000 + count), range(1000, 1000 + count // 5)
     return {
+        "10 centres, estimated": estimated_parts(count, 10),
+        "50 centres, estimated": estimated_parts(count // 2, 50),
         **{
             f"{centres} centres": [random_part(seed, centres) for seed in seeds]
             for centres in (3, 10, 30)
@@ -68,16 +90,14 @@ def main() -> None:
     options = parser.parse_args()
     for part in (DREDGING, lumpy_part(1, 3), with_sites(DREDGING, demand_per_year=5000)):
         optimize(part)
-    typical = [random_part(seed, 10) for seed in range(1000, 1010)]
-    million = np.mean(
-        [seconds_per_million_demands(part, optimize(part).profile) for part in typical]
-    )
+    million = yardstick()
     print(f"The plain loop draws and simulates a million demands in {1000 * million:.1f} ms")
     groups = catalogues(options.parts, options.folder)
     for name, parts in groups.items():
+        optimize(parts[0])
         seconds = cpu_seconds_per_part(parts)
         print(f"{name}: {1000 * seconds:.0f} ms a part, or {seconds / million:.1f} million demands")
-    parts = groups.get("10 centres") or next(iter(groups.values()))
+    parts = next(iter(groups.values()))
     planning, bare = two_thread_gains(parts)
     print(f"Two threads plan {planning:.2f} times as fast as one; a bare kernel gains {bare:.2f}")
 

@@ -23,8 +23,11 @@ from sparewise.warehouse.reading import open_warehouse
 HISTORY_DAYS = 3 * 365
 
 
-def write_catalogue(folder, parts, centres, target=None):
-    """Parts with 0.5 to 60 orders a year, and three years of those orders."""
+def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
+    """Parts with 0.5 to 60 orders a year, and three years of those orders.
+
+    A lumpy part's orders have a geometric size, with a mean from 1 to 12.
+    """
     random = np.random.default_rng(0)
     names = pl.Series([f"C{number:02}" for number in range(centres)])
     points = random.uniform(0, 25, (centres, 2))
@@ -58,6 +61,8 @@ def write_catalogue(folder, parts, centres, target=None):
             "quantity": np.ones(len(part), int),
         },
     }
+    if is_lumpy:
+        tables["demand"]["quantity"] = random.geometric(1 / random.uniform(1, 12, parts)[part])
     folder.mkdir()
     for name, columns in tables.items():
         pl.DataFrame(columns).write_csv(folder / f"{name}.csv")
@@ -66,11 +71,13 @@ def write_catalogue(folder, parts, centres, target=None):
     return folder
 
 
-def measure(folder, output, method):
+def measure(folder, output, method, *flags):
     """Wall seconds, CPU seconds and peak bytes of one run."""
     words = ["-m", "sparewise.flows", "run", folder, "--output", output, "--method", method]
     started, cpu_before, peak = time.perf_counter(), psutil.Process().cpu_times(), 0
-    with psutil.Popen([sys.executable, *words], stdout=subprocess.DEVNULL) as run:
+    with psutil.Popen(
+        [sys.executable, *words, *flags], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as run:
         while run.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in (run, *run.children())))
@@ -100,24 +107,26 @@ def report(folder, output, method):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path, help="plan these inputs instead")
-    parser.add_argument("--parts", type=int, nargs=2, default=[5_000, 50_000])
+    parser.add_argument("--parts", type=int, nargs="+", default=[5_000, 50_000])
     parser.add_argument("--centres", type=int, default=10)
     parser.add_argument("--method", choices=["verified", "metric"], default="metric")
     parser.add_argument("--target", type=float, help="plan to this target for the catalogue")
+    parser.add_argument("--lumpy", action="store_true", help="orders of many units")
     arguments = parser.parse_args()
+    kind = arguments.target, arguments.lumpy
     with TemporaryDirectory() as name:
         root = Path(name)
-        compiling = write_catalogue(root / "compiling", 50, 10, arguments.target)
+        compiling = write_catalogue(root / "compiling", 50, 10, *kind)
         measure(compiling, root / "compiled", arguments.method)
         folders = arguments.folders or [
-            write_catalogue(root / str(parts), parts, arguments.centres, arguments.target)
+            write_catalogue(root / str(parts), parts, arguments.centres, *kind)
             for parts in arguments.parts
         ]
         times = [
             report(folder, root / f"output-{number}", arguments.method)
             for number, folder in enumerate(folders)
         ]
-    if not arguments.folders:
+    if not arguments.folders and len(times) == 2:
         print("Time grows {:.1f}-fold, and CPU time {:.1f}-fold.".format(*times[1] / times[0]))
 
 

@@ -1,14 +1,45 @@
-"""A much slower search by plain simulation, to judge the product's by."""
+"""A much slower search, to judge the product's by. The plain simulator has the last word.
+
+Its neighbours are scored many at a time by the product's kernel, or 30 centres would take ten
+minutes a part. That kernel gets the plain simulator's orders, and must give the same figures.
+"""
 
 from itertools import combinations_with_replacement
 
 import numpy as np
 
 from benchmarks.plain_loop import Stream, System
+from sparewise.model.network import build_network
+from sparewise.model.simulation.scoring import score_by_serving
+from sparewise.model.simulation.streams import OrderStream
 
 _SHORT_LIST = 20
 _PATIENCE = 2
 _JUDGED = 12
+
+
+class ManyAtOnce:
+    """`System.score` for rows of profiles."""
+
+    def __init__(self, system: System, stream: Stream, checked_at) -> None:
+        use_laterals = bool((system.lenders >= 0).any())
+        self.network = build_network(system.part, use_laterals=use_laterals, count_pipeline=True)
+        firsts = np.flatnonzero(np.diff(stream.days, prepend=-1.0))
+        days, sites, is_counted = (column[firsts] for column in stream)
+        units = np.diff(firsts, append=len(stream.days))
+        totals = np.zeros((2, len(system.transit), 1))
+        totals[1, :, 0] = np.bincount(sites, units * is_counted, len(system.transit))
+        labels = sites.astype(np.int32), units, is_counted.astype(np.int32)
+        self.orders = OrderStream(days, *labels, totals, 0)
+        expected = system.score(stream, checked_at)
+        np.testing.assert_allclose(self.score([checked_at])[0], expected, rtol=1e-3, atol=1e-5)
+
+    def score(self, profiles) -> np.ndarray:
+        return score_by_serving(self.network, self.orders, np.array(profiles)) * [1, -1, -1] + [
+            0,
+            1,
+            1,
+        ]
 
 
 class SlowSearch:
@@ -22,6 +53,7 @@ class SlowSearch:
 
     def cheapest(self, starts) -> tuple[float, tuple[int, ...]]:
         """The least cost that the judge finds to meet both targets, and its profile."""
+        self.scorers = [ManyAtOnce(self.system, stream, starts[0]) for stream in self.streams]
         self.offset = self.judge(self.system, starts[0]) - self._score(1, starts[0])
         for start in starts:
             step = (
@@ -44,10 +76,13 @@ class SlowSearch:
         return np.inf, starts[0]
 
     def _score(self, level: int, profile) -> np.ndarray:
-        profile = tuple(map(int, profile))
-        if profile not in self.seen[level]:
-            self.seen[level][profile] = self.system.score(self.streams[level], profile)
-        return self.seen[level][profile]
+        return self._scores(level, [profile])[0]
+
+    def _scores(self, level: int, profiles) -> np.ndarray:
+        profiles, seen = [tuple(map(int, profile)) for profile in profiles], self.seen[level]
+        if new := [profile for profile in profiles if profile not in seen]:
+            seen.update(zip(new, self.scorers[level].score(new), strict=True))
+        return np.array([seen[profile] for profile in profiles])
 
     def _miss(self, scores: np.ndarray) -> np.ndarray:
         return np.maximum(self.targets - scores[..., 1:], 0).sum(axis=-1)
@@ -67,7 +102,9 @@ class SlowSearch:
             moves = [p for p in self._short_list(centre, step) if p not in visited]
             if not moves:
                 break
-            merit, centre = min((self._merit(self._score(1, p) + self.offset), p) for p in moves)
+            merit, centre = min(
+                zip(self._merit(self._scores(1, moves) + self.offset), moves, strict=True)
+            )
             patience = _PATIENCE if merit < best[0] else patience - 1
             best = min(best, (merit, centre))
         return best[1]
@@ -78,12 +115,12 @@ class SlowSearch:
         singles = np.vstack([0 * units[:1], units, -units, 2 * units[:1], -2 * units[:1]])
         singles = singles[(centre + singles >= 0).all(axis=1)]
         base = self._score(1, centre) + self.offset
-        effects = np.array([self._score(1, centre + move) for move in singles]) + self.offset - base
+        effects = self._scores(1, centre + singles) + self.offset - base
         depth = 4 if len(centre) < 15 else 3
         picks = np.array(list(combinations_with_replacement(range(len(singles)), depth)))
         picks = picks[self._merit(base + effects[picks].sum(axis=1)).argsort()[:2000]]
         profiles = centre + singles[picks].sum(axis=1)
         profiles = list(dict.fromkeys(map(tuple, profiles[(profiles >= 0).all(axis=1)].tolist())))
         profiles = profiles[: 6 * _SHORT_LIST]
-        screened = np.array([self._score(0, p) for p in profiles]) + base - self._score(0, centre)
+        screened = self._scores(0, profiles) + base - self._score(0, centre)
         return [profiles[index] for index in self._merit(screened).argsort()[:_SHORT_LIST]]

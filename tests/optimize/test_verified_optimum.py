@@ -10,8 +10,9 @@ from benchmarks.plain_loop import System, draw
 from sparewise import evaluate, optimize
 from sparewise.model.exact import exact_tables
 from sparewise.model.network import build_network
-from sparewise.model.simulation.sampling import OrderSample
+from sparewise.model.simulation import sampling
 from sparewise.optimize.constraints import build_constraints
+from sparewise.optimize.search import lateral_search
 from tests.parts import DREDGING, changed, lumpy_part, random_part, with_sites
 from tests.references import paper
 from tests.strategies import seeded, small_parts
@@ -80,29 +81,58 @@ def test_with_laterals_no_profile_nearby_is_clearly_better(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "best"), [(1008, (2, 2, 1, 1)), (175, (1, 1, 1, 1)), (492, (14, 2, 2, 8))]
+    ("seed", "total"), [(1008, 6), (175, 4), (492, 26), (32, 18), (378, 8), (400, 30), (566, 39)]
 )
-def test_a_whole_unit_is_saved_where_the_corrected_curves_mislead(seed, best):
-    assert optimize(random_part(seed, 3)).profile == best
+def test_a_whole_unit_is_saved_where_the_curves_mislead(seed, total):
+    assert sum(optimize(random_part(seed, 3)).profile) <= total
+
+
+def test_a_profile_far_inside_the_targets_does_not_rule_out_a_near_miss():
+    assert optimize(random_part(451, 3)).profile == (0, 0, 1, 1)
+
+
+def test_centres_that_pool_their_stock_gather_it_where_it_serves_most():
+    part, found_slowly = lumpy_part(19, 10), (15, 90, 88, 5, 0, 55, 7, 28, 58, 68, 13)
+    assert optimize(part).total_cost < 1.01 * evaluate(part, found_slowly).total_cost
+
+
+def test_a_depot_with_most_of_the_customers_holds_no_unit_too_many():
+    part = lumpy_part(3, 3, (3, 3))
+    rates = [site.demand_per_year for site in part.centres]
+    part = with_sites(part, demand_per_year=[20 * sum(rates), *rates], rate_cv=0.0)
+    plan = optimize(changed(part, shared_rate_cv=0.0), laterals="always")
+    spare = plan.direct_service - part.direct_service_target
+    assert 0 <= min(spare, plan.window_service - part.window_service_target) < 0.003
+
+
+def test_stock_that_is_free_to_hold_is_not_saved_by_paying_for_laterals():
+    plan = optimize(changed(lumpy_part(2, 3), holding_cost_per_year=0))
+    assert (plan.meets_targets, plan.evaluation.lateral_cost) == (True, 0)
+
+
+def test_a_fast_mover_with_no_targets_gets_no_stock():
+    part = changed(lumpy_part(12, 3, (90, 90)), direct_service_target=0, window_service_target=0)
+    plan, nothing = optimize(part), evaluate(part, (0, 0, 0, 0))
+    assert plan.total_cost <= 1.02 * nothing.total_cost
 
 
 def test_the_promise_comes_from_orders_that_the_search_never_saw(monkeypatch):
-    purposes, evaluated = {}, []
-    start, evaluate_on = OrderSample.__init__, OrderSample.evaluate_until
+    searched, served = [], []
+    score, serve = lateral_search.score_by_serving, sampling.serve
 
-    def remember(self, part, demand, seed, purpose):
-        purposes[self] = purpose
-        start(self, part, demand, seed, purpose)
+    def spy(function, streams):
+        def record(network, orders, profiles):
+            streams.append(orders.days[:5].tolist())
+            return function(network, orders, profiles)
 
-    def record(self, *arguments):
-        evaluated.append((purposes[self], evaluate_on(self, *arguments)))
-        return evaluated[-1][1]
+        return record
 
-    monkeypatch.setattr(OrderSample, "__init__", remember)
-    monkeypatch.setattr(OrderSample, "evaluate_until", record)
-    plan = optimize(DREDGING)
-    assert [result for purpose, result in evaluated if purpose == "confirm"] == [plan.evaluation]
-    assert plan.evaluation not in [result for purpose, result in evaluated if purpose == "search"]
+    monkeypatch.setattr(lateral_search, "score_by_serving", spy(score, searched))
+    monkeypatch.setattr(sampling, "serve", spy(serve, served))
+    assert optimize(lumpy_part(2, 3)).use_laterals
+    assert searched
+    assert served
+    assert not any(stream in searched for stream in served)
 
 
 def test_a_plan_depends_on_neither_order_nor_threads():

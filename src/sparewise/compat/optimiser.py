@@ -6,10 +6,10 @@ from sparewise.model.network import Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.model.simulation.sampling import OrderSample, SimulationEvaluator
-from sparewise.optimize.acceptance import evaluate_until_clear
-from sparewise.optimize.bias import Search, borderline_profiles, search_until_unbiased
-from sparewise.optimize.confirmation import accept_or_repair, confirm_in_two_rounds
-from sparewise.optimize.constraints import Constraints, Scored
+from sparewise.optimize.acceptance import evaluate_until_clear, is_accepted
+from sparewise.optimize.bias import Search, near_misses
+from sparewise.optimize.confirmation import accept_or_repair, trim
+from sparewise.optimize.constraints import Constraints, Scored, losses, service_margins
 from sparewise.optimize.instance import Instance, simulation_precision
 from sparewise.optimize.planner import verified_optimum
 from sparewise.settings import Laterals
@@ -20,7 +20,7 @@ class Verifier:
         self._instance = Instance(part, network, goal, "verified", seed)
 
     def evaluate(self, network: Network, profile: Ints, *, is_rough: bool = False) -> Evaluation:
-        return self._instance.evaluate(network, profile, "search" if is_rough else "confirm")
+        return self._instance.evaluate(network, profile, "compare" if is_rough else "confirm")
 
     def optimum(self, laterals: Laterals) -> tuple[Evaluation, bool]:
         return verified_optimum(self._instance, laterals)
@@ -28,7 +28,7 @@ class Verifier:
 
 class Judge:
     def __init__(self, trial: OrderSample, goal: Constraints, *, is_rough: bool) -> None:
-        self._sample, self._precision = trial, simulation_precision(goal, is_pilot=is_rough)
+        self._sample, self._precision = trial, simulation_precision(goal, is_rough=is_rough)
 
     def on(self, network: Network) -> SimulationEvaluator:
         return SimulationEvaluator(network, self._sample, self._precision)
@@ -43,7 +43,8 @@ class Judge:
 def calibrate(
     find: Search, found: Scored, network: Network, goal: Constraints, guide: Judge
 ) -> tuple[Scored, Evaluation]:
-    return search_until_unbiased(find, found, goal, guide.on(network))
+    evaluator = guide.on(network)
+    return trim(find, *accept_or_repair(find, found, network, goal, evaluator), goal, evaluator)
 
 
 def long_shots(
@@ -54,7 +55,10 @@ def long_shots(
     guide: Judge,
     cost_to_beat: float,
 ) -> Iterator[Ints]:
-    return borderline_profiles(find, aimed, goal, guide.on(network), cost_to_beat)
+    for found in near_misses(find, aimed, goal, cost_to_beat):
+        result = guide.evaluate(network, found.profile)
+        if (losses(result) - service_margins(result) <= goal.max_losses).all():
+            yield found.profile
 
 
 def confirm(
@@ -66,5 +70,7 @@ def confirm(
 def confirm_twice(
     find: Search, found: Scored, network: Network, goal: Constraints, judges: tuple[Judge, Judge]
 ) -> Evaluation:
-    evaluators = judges[0].on(network), judges[1].on(network)
-    return confirm_in_two_rounds(find, found, network, goal, evaluators)
+    found, result = confirm(find, found, network, goal, judges[0])
+    if is_accepted(goal, result):
+        _, result = trim(find, found, result, goal, judges[1].on(network))
+    return result

@@ -107,7 +107,7 @@ def best_at_prices(case: StoredPart, prices: PartPrices) -> Evaluation:
     may_stay = case.policy.use_laterals in scorer.lateral_choices
     frontier = trace_frontier(scorer, case.lot_policy if may_stay else None)
     frontier = extend_frontier(scorer, frontier, on_figures)
-    precision = simulation_precision(instance.constraints, is_pilot=False)
+    precision = simulation_precision(instance.constraints, is_rough=False)
     confirmer = PointConfirmer(instance, prices.basis, case.laterals, precision)
     point = int(frontier.values(on_figures).argmin())
     return confirmer.confirm(frontier, point, on_figures).evaluation

@@ -32,11 +32,11 @@ class DemandLaw(NamedTuple):
 
     @property
     def is_uncertain(self) -> bool:
-        return bool(self.shared_cv > 0 or self.own_cvs.any())
+        return bool(self.shared_cv > 0 or np.count_nonzero(self.own_cvs))
 
     @property
     def is_single_units(self) -> bool:
-        return bool(self.sizes[-1] == 1 or not self.is_estimated.any())
+        return bool(self.sizes[-1] == 1 or not np.count_nonzero(self.is_estimated))
 
     @property
     def is_plain(self) -> bool:

@@ -12,6 +12,7 @@ from sparewise.model.results import Evaluation
 from sparewise.model.summary import SiteFigures, summarise
 
 _RATE_TOLERANCE = 1e-11
+_NEGLIGIBLE_SHARE = 1e-13
 _MAX_ITERATIONS = 2000
 
 
@@ -133,7 +134,10 @@ def _overflow(network: Network, state: _State) -> None:
         unmet = network.rates[site] * (1.0 - state.window_fill[site])
         for rank in range(network.lenders.shape[1]):
             lender = network.lenders[site, rank]
-            if lender < 0:
+            # In a large network, the nearest lenders leave next to nothing for the rest.
+            if unmet < _NEGLIGIBLE_SHARE * network.rates[site]:
+                unmet = 0.0
+            if lender < 0 or (unmet == 0.0 and state.overflow[site, rank] == 0.0):
                 break
             flow = unmet * state.fill[lender]
             state.overflow[site, rank] = flow

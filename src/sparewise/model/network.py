@@ -77,10 +77,7 @@ class Network(NamedTuple):
 
 def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Network:
     window_days = part.window_days * (1 + _WINDOW_TOLERANCE)
-    ranked = _rank_lenders(part, window_days) if use_laterals else [[] for _ in part.locations]
-    width = max(map(len, ranked))
-    lanes = np.array([row + [(0.0, 0.0, -1)] * (width - len(row)) for row in ranked])
-    lanes = lanes.reshape(len(ranked), width, 3)
+    lenders, lane_days, lane_costs = _rank_lenders(part, window_days if use_laterals else -1.0)
     return Network(
         rates=np.array([site.demand_per_year for site in part.locations]) / DAYS_PER_YEAR,
         transit_days=np.array([0.0, *(centre.transit_days for centre in part.centres)]),
@@ -88,9 +85,9 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
         pipeline_days=window_days if count_pipeline else 0.0,
         holding_cost=part.holding_cost_per_year,
         pipeline_cost=part.pipeline_cost_per_year,
-        lenders=lanes[:, :, 2].astype(np.int64),
-        lane_days=lanes[:, :, 0].copy(),
-        lane_costs=lanes[:, :, 1].copy(),
+        lenders=lenders,
+        lane_days=lane_days,
+        lane_costs=lane_costs,
     )
 
 
@@ -106,17 +103,28 @@ def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) 
     return np.array(profile, np.int64)
 
 
-def _rank_lenders(part: Part, window_days: float) -> list[list[tuple[float, float, int]]]:
-    """For each site, the (days, cost, lender) of its usable lanes: by time, cost, then name."""
+def _rank_lenders(part: Part, window_days: float) -> tuple[Ints, Floats, Floats]:
+    """For each site, the lender, days and cost of its usable lanes: by time, cost, then name."""
     sites = {location.name: site for site, location in enumerate(part.locations)}
-    routes = [(lane.days, lane.cost, lane.from_location, lane.to_location) for lane in part.lanes]
-    routes += [
-        (lane.days, lane.cost, lane.to_location, lane.from_location)
+    usable = [
+        (sites[lane.from_location], sites[lane.to_location], lane.days, lane.cost, lane.one_way)
         for lane in part.lanes
-        if not lane.one_way
+        if lane.days <= window_days
     ]
-    best: list[dict[str, tuple[float, float, int]]] = [{} for _ in sites]
-    for days, cost, lender, borrower in sorted(routes):
-        if days <= window_days:
-            best[sites[borrower]].setdefault(lender, (days, cost, sites[lender]))
-    return [list(lanes.values()) for lanes in best]
+    lanes = np.array(usable, np.float64).reshape(-1, 5).T
+    back = lanes[:, lanes[4] == 0][[1, 0, 2, 3, 4]]
+    lenders, borrowers, days, costs, _ = np.hstack([lanes, back])
+    lenders, borrowers = lenders.astype(np.int64), borrowers.astype(np.int64)
+    by_name = np.argsort(sorted(range(len(sites)), key=[*sites].__getitem__))
+    order = np.lexsort((by_name[lenders], costs, days, borrowers))
+    # Of two lanes from one lender, the better counts.
+    order = order[
+        np.sort(np.unique((borrowers * len(sites) + lenders)[order], return_index=True)[1])
+    ]
+    rows = borrowers[order]
+    columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    shape = len(sites), columns.max(initial=-1) + 1
+    tables = np.full(shape, -1), np.zeros(shape), np.zeros(shape)
+    for table, values in zip(tables, (lenders, days, costs), strict=True):
+        table[rows, columns] = values[order]
+    return tables

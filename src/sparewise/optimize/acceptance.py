@@ -32,7 +32,7 @@ def evaluate_until_clear(
     orders = int(evaluator.precision.max_orders * granularity(network, result.total_cost))
     for _ in range(CONFIRMATION.extensions if orders else 0):
         slack, reached = constraints.max_losses - losses(result), service_margins(result)
-        if (slack <= -reached).any() or (slack >= reached).all():
+        if (slack <= -reached).any() or is_accepted(constraints, result):
             break
         margins[:2] = np.where(slack < reached, reached / 2, margins[:2])
         longer = evaluator.sample.evaluate(network, profile, margins, orders)

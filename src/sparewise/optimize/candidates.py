@@ -1,24 +1,22 @@
 """Step 1 of planning a part: find the profiles worth having, with laterals and without."""
 
 from bisect import bisect_left
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from sparewise.model.demand_law import lead_time_demand
 from sparewise.model.network import Ints, Network
-from sparewise.model.results import Evaluation
+from sparewise.model.simulation.scoring import score_by_serving
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.bias import (
     Search,
-    borderline_profiles,
     correct_for_bias,
-    search_until_unbiased,
 )
 from sparewise.optimize.constraints import (
     Constraints,
     Scored,
-    granularity,
     losses,
     price_free_stock,
 )
@@ -33,27 +31,25 @@ from sparewise.settings import Laterals
 class Candidate(NamedTuple):
     """The cheapest feasible profile found on one network.
 
-    `estimate` is exact, or from a pilot simulation. `search` found the profile, and can find one
-    with more service if the confirmation rejects it.
+    `search` found it, and can find another if the confirmation shows its losses to be off.
+    `is_lengthened` says that it has left the part's usual stream for a longer one.
     """
 
     network: Network
     found: Scored
-    estimate: Evaluation
     search: Search
+    is_lengthened: bool = False
 
 
 class Candidates(NamedTuple):
     """What step 1 found. `constraints` are the part's, lowered to what its caps allow.
 
-    `borderline` are cheaper profiles, each with its network, that only a long simulation can show
-    to be feasible or not. `is_proven` says that no profile beats `without_laterals`.
+    `is_proven` says that no profile beats `without_laterals`.
     """
 
     constraints: Constraints
     without_laterals: Candidate | None
     with_laterals: Candidate | None = None
-    borderline: tuple[tuple[Network, Ints], ...] = ()
     is_proven: bool = False
 
 
@@ -67,24 +63,18 @@ def find_candidates(
     )
     network, orders = price_free_stock(instance.without_lanes), instance.curve_orders()
     scan = DepotScan(network, instance.demand, constraints, orders, hint=hint)
-    start = scan.cheapest(constraints)
+    cheapest = (
+        _within_caps(instance, instance.without_lanes, scan.cheapest) if orders else scan.cheapest
+    )
+    start = cheapest(constraints)
     without = with_laterals = None
-    borderline = []
     if laterals != "always":
-        without = _optimum_without_laterals(instance, constraints, scan, start)
+        without = Candidate(instance.without_lanes, start, cheapest)
     if laterals != "never":
-        with_laterals = _optimum_with_laterals(instance, constraints, scan, start, without)
-    if with_laterals:
-        borderline += _borderline(instance, constraints, with_laterals, without)
-    if without and not instance.demand.is_plain and not saves_enough(with_laterals, without):
-        borderline += _borderline(instance, constraints, without, None)
+        ceiling = start.cost * (1 - LATERAL_SEARCH.min_saving) if without else np.inf
+        with_laterals = _optimum_with_laterals(instance, constraints, scan, start, ceiling)
     is_proven = laterals == "never" and instance.demand.is_plain and scan.is_proven
-    return Candidates(constraints, without, with_laterals, tuple(borderline), is_proven)
-
-
-def saves_enough(with_laterals: Candidate | None, without: Candidate) -> bool:
-    ceiling = without.estimate.total_cost * (1 - LATERAL_SEARCH.min_saving)
-    return with_laterals is not None and with_laterals.estimate.total_cost < ceiling
+    return Candidates(constraints, without, with_laterals, is_proven)
 
 
 def _least_feasible_level(instance: Instance) -> Candidate | None:
@@ -112,7 +102,26 @@ def _least_feasible_level(instance: Instance) -> Candidate | None:
     best = profile(lowest + bisect_left(range(lowest, highest), True, key=is_feasible))
     result = evaluator.evaluate(best)
     found = Scored(best, np.append(result.total_cost, losses(result)))
-    return Candidate(network, found, result, lambda _: found)
+    return Candidate(network, found, lambda _: found)
+
+
+def _fullest_if_capped(instance: Instance) -> Ints | None:
+    """The most stock allowed, if that is less than ample somewhere."""
+    constraints, network, demand = instance.constraints, instance.network, instance.demand
+    if all(site.max_stock is None for site in instance.part.locations):
+        return None
+    ample = high_quantile_level(*lead_time_demand(network, demand, network.lead_days))
+    ample = ample.astype(np.int64) + 2 * demand.sizes[-1]
+    ample[0] += network.order_quantity - 1
+    return None if (ample <= constraints.highest).all() else constraints.clip(ample)
+
+
+def _within_caps(instance: Instance, network: Network, search: Search) -> Search:
+    """The search, never asked for more than the most stock allowed gives on its own orders."""
+    if (fullest := _fullest_if_capped(instance)) is None:
+        return search
+    best_score = score_by_serving(network, instance.search_orders(), fullest[None, :])[0]
+    return lambda constraints: search(constraints.above(best_score))
 
 
 def _attainable(instance: Instance, laterals: Laterals) -> tuple[Constraints, Laterals]:
@@ -120,17 +129,13 @@ def _attainable(instance: Instance, laterals: Laterals) -> tuple[Constraints, La
 
     If either using laterals or not using them then falls further short, it is ruled out.
     """
-    constraints, network, demand = instance.constraints, instance.network, instance.demand
-    if all(site.max_stock is None for site in instance.part.locations):
-        return constraints, laterals
-    ample = high_quantile_level(*lead_time_demand(network, demand, network.lead_days))
-    ample = ample.astype(np.int64) + 2 * demand.sizes[-1]
-    ample[0] += network.order_quantity - 1
-    if (ample <= constraints.highest).all() or (laterals == "never" and demand.is_plain):
+    constraints, network = instance.constraints, instance.network
+    fullest = _fullest_if_capped(instance)
+    if fullest is None or (laterals == "never" and instance.demand.is_plain):
         return constraints, laterals
     networks: dict[Laterals, Network] = {"never": instance.without_lanes, "always": network}
     results = {
-        rule: instance.evaluate(lanes, constraints.clip(ample), "confirm")
+        rule: instance.evaluate(lanes, fullest, "confirm")
         for rule, lanes in networks.items()
         if laterals in (rule, "auto")
     }
@@ -147,57 +152,22 @@ def _attainable(instance: Instance, laterals: Laterals) -> tuple[Constraints, La
     return constraints._replace(max_losses=max_losses), rules[0] if len(rules) == 1 else "auto"
 
 
-def _optimum_without_laterals(
-    instance: Instance, constraints: Constraints, scan: DepotScan, found: Scored
-) -> Candidate:
-    pilot = instance.evaluator(instance.without_lanes, "search")
-    if instance.demand.is_plain:  # exact curves have no bias
-        estimate = pilot.evaluate(found.profile)
-    else:
-        found, estimate = search_until_unbiased(scan.cheapest, found, constraints, pilot)
-    return Candidate(instance.without_lanes, found, estimate, scan.cheapest)
-
-
 def _optimum_with_laterals(
-    instance: Instance,
-    constraints: Constraints,
-    scan: DepotScan,
-    start: Scored,
-    without: Candidate | None,
+    instance: Instance, constraints: Constraints, scan: DepotScan, start: Scored, ceiling: float
 ) -> Candidate | None:
-    """Nothing if even an optimistic cost with laterals is no saving on `without`."""
-    search, pilot = _lateral_search(instance, scan), instance.evaluator(instance.network, "search")
-    if without is None:
-        profile, _ = search.starting_point(start, constraints)
-    else:
-        corrected = correct_for_bias(constraints, without.found, without.estimate)
-        profile, optimistic_cost = search.starting_point(without.found, corrected)
-        if optimistic_cost >= without.found.cost * (1 - LATERAL_SEARCH.min_saving):
-            return None
-    corrected = correct_for_bias(constraints, search.score(profile), pilot.evaluate(profile))
-    found = search.optimise(corrected)
-    found, estimate = search_until_unbiased(search.reoptimise, found, constraints, pilot)
-    return Candidate(instance.network, found, estimate, search.reoptimise)
-
-
-def _lateral_search(instance: Instance, scan: DepotScan) -> LateralSearch:
-    sites, params = len(instance.network.rates), LATERAL_SEARCH
-    count = 1 + sum(sites > size for size in params.extra_block_above_sites)
-    blocks = [instance.sample("search").block(index) for index in range(count)]
-    orders = params.screening_orders + params.screening_orders_per_site * sites
-    probes = instance.draw(orders, params.screening_replications, "probes")
-    return LateralSearch(price_free_stock(instance.network), instance.demand, scan, blocks, probes)
-
-
-def _borderline(
-    instance: Instance, constraints: Constraints, best: Candidate, other: Candidate | None
-) -> list[tuple[Network, Ints]]:
-    """Profiles on `best`'s network that cost much less than both, where one unit costs much."""
-    network, cost = best.network, best.estimate.total_cost
-    if not granularity(network, cost):
-        return []
-    to_beat = best.found.cost + min((other or best).estimate.total_cost - cost, 0.0)
-    corrected = correct_for_bias(constraints, best.found, best.estimate)
-    pilot = instance.evaluator(network, "search")
-    profiles = borderline_profiles(best.search, corrected, constraints, pilot, to_beat)
-    return [(network, profile) for profile in profiles]
+    """Nothing if even an optimistic cost with laterals is not below `ceiling`."""
+    network, orders = price_free_stock(instance.network), instance.search_orders()
+    longer = partial(instance.search_orders, LATERAL_SEARCH.lengthening)
+    search = LateralSearch(
+        network, instance.demand, scan, [orders], instance.screening_orders(), longer
+    )
+    profile, optimistic_cost = search.starting_point(start, constraints)
+    if optimistic_cost >= ceiling:
+        return None
+    if instance.demand.is_plain:  # a formula shows the stream's bias
+        sampled = score_by_serving(instance.without_lanes, orders, profile[None, :])[0]
+        exact = instance.evaluate(instance.without_lanes, profile, "confirm")
+        constraints = correct_for_bias(constraints, Scored(profile, sampled), exact)
+    reoptimise = _within_caps(instance, network, search.reoptimise)
+    found = reoptimise(constraints)
+    return Candidate(instance.network, found, reoptimise, search.orders > len(orders.days))

@@ -6,64 +6,112 @@ The best of many noisy estimates is biased upwards, so only a fresh simulation g
 import numpy as np
 
 from sparewise.model.evaluators import Evaluator
-from sparewise.model.network import Ints, Network
+from sparewise.model.network import DIRECT_LOSS, Ints, Network
 from sparewise.model.results import Evaluation
+from sparewise.model.simulation.sampling import SimulationEvaluator
 from sparewise.optimize.acceptance import acceptable_losses, evaluate_until_clear, is_accepted
-from sparewise.optimize.bias import Search, correct_for_bias
+from sparewise.optimize.bias import Search, correct_for_bias, near_misses
 from sparewise.optimize.candidates import Candidate, Candidates
-from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, Constraints, Scored, losses
+from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, Constraints, Scored, granularity, losses
 from sparewise.optimize.instance import Instance
-from sparewise.optimize.tuning import CONFIRMATION, LATERAL_SEARCH
+from sparewise.optimize.tuning import CANDIDATES, CONFIRMATION, LATERAL_SEARCH
 
 
-def confirm_choice(instance: Instance, candidates: Candidates, chosen: Candidate) -> Evaluation:
-    """The first borderline profile that is accepted; else the choice, repaired if need be."""
-    constraints, without = candidates.constraints, candidates.without_laterals
-    result = _first_accepted(instance, candidates) or _confirm(instance, constraints, chosen)
-    # A repair adds cost. Only an exact alternative can be taken without a confirmation of its own.
-    if without and without.estimate.evaluator == "exact":
-        return constraints.better(without.estimate, result, LATERAL_SEARCH.min_saving)
+def confirm_cheapest(instance: Instance, candidates: Candidates) -> Evaluation:
+    """Confirm the cheaper candidate, and the other too if it may then be the cheaper after all.
+
+    A near tie goes against laterals.
+    """
+    constraints, without, with_laterals, _ = candidates
+    first, *others = sorted(filter(None, (without, with_laterals)), key=_handicapped_cost)
+    found, result = _confirm(instance, constraints, first)
+    for other in others:
+        if not _is_exact(instance, other):
+            # Searches on the same orders err alike.
+            if result.evaluator != "exact" and first.is_lengthened == other.is_lengthened:
+                other = other._replace(found=other.search(_aim(constraints, found, result)))
+            if is_accepted(constraints, result) and _is_clearly_dearer(other, result):
+                continue
+        _, rival = _confirm(instance, constraints, other)
+        if is_accepted(constraints, rival) or not is_accepted(constraints, result):
+            alone, lending = (rival, result) if result.use_laterals else (result, rival)
+            result = constraints.better(alone, lending, LATERAL_SEARCH.min_saving)
     return result
 
 
-def _first_accepted(instance: Instance, candidates: Candidates) -> Evaluation | None:
-    for network, profile in candidates.borderline:
-        evaluator = instance.evaluator(network, "confirm")
-        result = evaluate_until_clear(evaluator, profile, candidates.constraints)
-        if is_accepted(candidates.constraints, result):
-            return result
-    return None
+def _is_clearly_dearer(candidate: Candidate, result: Evaluation) -> bool:
+    """Never for stock that is free, whose token cost in a search must not decide."""
+    network, cost = candidate.network, result.total_cost - result.ordering_cost
+    doubt = CANDIDATES.rival_doubt * cost + network.holding_cost * (granularity(network, cost) > 0)
+    return network.holding_cost > 0 and candidate.found.cost > cost + doubt
 
 
-def _confirm(instance: Instance, constraints: Constraints, chosen: Candidate) -> Evaluation:
-    network, found, estimate, search = chosen
-    if estimate.evaluator == "exact":
-        return estimate
-    first = instance.evaluator(network, "confirm")
-    if instance.demand.is_plain:
-        return accept_or_repair(search, found, network, constraints, first)[1]
-    # Lumpy demand has no exact control variates, so its pilot may have been well off.
-    evaluators = first, instance.evaluator(network, "again")
-    return confirm_in_two_rounds(search, found, network, constraints, evaluators)
+def _handicapped_cost(candidate: Candidate) -> float:
+    return candidate.found.cost * (1 + LATERAL_SEARCH.min_saving * candidate.network.has_lanes)
 
 
-def confirm_in_two_rounds(
+def _is_exact(instance: Instance, candidate: Candidate) -> bool:
+    return not isinstance(instance.evaluator(candidate.network, "confirm"), SimulationEvaluator)
+
+
+def _aim(
+    constraints: Constraints, found: Scored, result: Evaluation, repairs: int = 0
+) -> Constraints:
+    """What a search must meet for its next profile to be accepted, with a little to spare."""
+    acceptable = acceptable_losses(constraints, result)
+    shift = abs((losses(result) / acceptable).max() - 1)
+    spare = CONFIRMATION.repair_tightening * 3**repairs + CONFIRMATION.shift_error * min(shift, 1.0)
+    stricter = constraints._replace(max_losses=acceptable * (1 - spare))
+    return correct_for_bias(stricter, found, result)
+
+
+def _confirm(
+    instance: Instance, constraints: Constraints, candidate: Candidate
+) -> tuple[Scored, Evaluation]:
+    network, found, search, _ = candidate
+    evaluator = instance.evaluator(network, "confirm")
+    if _is_exact(instance, candidate):
+        return found, evaluator.evaluate(found.profile)
+    found, result = accept_or_repair(search, found, network, constraints, evaluator)
+    if not is_accepted(constraints, result) or result.profile != tuple(found.profile):
+        return found, result
+    found, result = trim(search, found, result, constraints, evaluator)
+    if granularity(network, found.cost):
+        # A profile far inside the targets says little of the search's bias near them.
+        corrected = correct_for_bias(constraints, found, result).max_losses
+        hopeful = constraints._replace(max_losses=np.maximum(corrected, constraints.max_losses))
+        for cheaper in near_misses(search, hopeful, constraints, found.cost):
+            trial = evaluate_until_clear(evaluator, cheaper.profile, constraints)
+            if not is_accepted(constraints, trial):
+                break
+            found, result = cheaper, trial
+    return found, result
+
+
+def trim(
     search: Search,
     found: Scored,
-    network: Network,
+    result: Evaluation,
     constraints: Constraints,
-    evaluators: tuple[Evaluator, Evaluator],
-) -> Evaluation:
-    """If the first round finds service to spare, search for less stock, and confirm that anew."""
-    found, result = accept_or_repair(search, found, network, constraints, evaluators[0])
-    if not is_accepted(constraints, result):
-        return result
-    acceptable = constraints._replace(max_losses=acceptable_losses(constraints, result))
-    cheaper = search(correct_for_bias(acceptable, found, result))
-    if cheaper.cost > found.cost * (1 - CONFIRMATION.min_second_round_saving):
-        return result
-    _, second = accept_or_repair(search, cheaper, network, constraints, evaluators[1])
-    return constraints.better(result, second) if is_accepted(constraints, second) else result
+    evaluator: Evaluator,
+) -> tuple[Scored, Evaluation]:
+    """While `result` has service to spare that is worth it, search for less stock."""
+    last, rejections = (found, result), 0
+    for _ in range(CONFIRMATION.trims):
+        aim = _aim(constraints, *last, rejections)
+        # Cost falls by less than half of the share by which a loss grows.
+        slack = 1 - (found.score[DIRECT_LOSS:] / aim.max_losses).max()
+        if slack / 2 < CONFIRMATION.min_trim_saving:
+            break
+        cheaper = search(aim)
+        if cheaper.cost > found.cost * (1 - CONFIRMATION.min_trim_saving):
+            break
+        last = cheaper, evaluate_until_clear(evaluator, cheaper.profile, constraints)
+        if is_accepted(constraints, last[1]):
+            found, result = last
+        else:
+            rejections += 1
+    return found, result
 
 
 def accept_or_repair(
@@ -73,15 +121,21 @@ def accept_or_repair(
 
     Every try meets the same orders. On new orders each time, some try would pass by chance.
     """
-    result = evaluate_until_clear(evaluator, found.profile, constraints)
+    result = first = evaluate_until_clear(evaluator, found.profile, constraints)
     for repair in range(CONFIRMATION.repairs):
         if is_accepted(constraints, result):
-            return found, result
-        acceptable = constraints._replace(max_losses=acceptable_losses(constraints, result))
-        stricter = acceptable.scaled(1 - CONFIRMATION.repair_tightening * 3**repair)
-        found = search(correct_for_bias(stricter, found, result))
+            break
+        found = search(_aim(constraints, found, result, repair))
         result = evaluator.evaluate(found.profile)
-    return found, _raise_all_levels(result, network, constraints, evaluator)
+    result = _raise_all_levels(result, network, constraints, evaluator)
+    # Asked for much more than its orders can show, a search buys for a few of them alone.
+    fixed, elasticity = CONFIRMATION.fair_repair
+    excess = (losses(first) / acceptable_losses(constraints, first)).max() - 1
+    fair_cost = first.total_cost * (1 + fixed + elasticity * excess) + network.holding_cost
+    if excess > 0 and result.total_cost > fair_cost:
+        raised = _raise_all_levels(first, network, constraints, evaluator)
+        result = constraints.better(result, raised) if is_accepted(constraints, raised) else result
+    return found, result
 
 
 def _raise_all_levels(

@@ -3,24 +3,31 @@
 import numpy as np
 
 from sparewise.model.demand_law import lead_time_demand
-from sparewise.model.network import COST, DIRECT_LOSS, Ints
+from sparewise.model.network import COST, DIRECT_LOSS
 from sparewise.model.simulation.streams import OrderStream
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import price_free_stock
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.metric.curves import metric_curves, metric_grid
 from sparewise.optimize.search.curves import Curves, LevelGrid
-from sparewise.optimize.search.depot_scan import DepotScan
-from sparewise.optimize.tuning import CURVES, FRONTIER, LOTS
+from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
+from sparewise.optimize.tuning import FRONTIER, LOTS
 
 
 class DepotCurves:
     """Free stock has a token cost. Curves that need a simulation are read off `orders`.
 
-    With lots, the depot's position passes through the levels below its `min_stock` too.
+    With lots, the depot's position passes through the levels below its `min_stock` too. Without,
+    sampled curves are made only `near` a depot level, if one is given, and grow by `refine`.
     """
 
-    def __init__(self, instance: Instance, orders: OrderStream | None, is_by_lines: bool) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        orders: OrderStream | None,
+        is_by_lines: bool,
+        near: int | None = None,
+    ) -> None:
         instance = self._instance = instance.one_for_one
         network, constraints = price_free_stock(instance.without_lanes), instance.constraints
         if not instance.terms.is_one_for_one:
@@ -32,9 +39,11 @@ class DepotCurves:
         elif instance.method == "metric":
             self.curves = metric_curves(network, constraints, metric_grid(network, constraints))
         else:
-            self._scan = DepotScan(network, instance.demand, constraints, orders, is_by_lines)
-            if not self._scan.curves.grid.is_whole:
-                self._scan.add_levels(self._depot_levels(self._scan.curves.grid.levels[-1, 0, 0]))
+            is_sparing = orders is not None and instance.terms.is_one_for_one
+            hint = DepotHint(near, is_close=True) if is_sparing and near is not None else None
+            self._scan = DepotScan(network, instance.demand, constraints, orders, is_by_lines, hint)
+            if not self._scan.curves.grid.is_whole and hint is None:
+                self._scan.add_levels(self._depot_levels(self._scan, is_sparing))
             self.curves = self._scan.curves
 
     def refine(self, depot_level: int) -> bool:
@@ -44,11 +53,15 @@ class DepotCurves:
         self.curves = self._scan.curves
         return True
 
-    def _depot_levels(self, top: int) -> Ints:
+    def _depot_levels(self, scan: DepotScan, is_sparing: bool) -> list[int]:
         """Evenly around the mean lead-time demand, and by ratios for a law with a long tail."""
         instance = self._instance
-        rates, lowest = instance.network.rates, self._constraints.lowest[0]
-        count = FRONTIER.depot_levels[bool(rates[0] > CURVES.busy_depot_share * rates.sum())]
+        rates, (lowest, top), is_busy = (
+            instance.network.rates,
+            scan.depot_bounds,
+            scan.is_depot_busy,
+        )
+        count = FRONTIER.depot_levels[is_busy]
         has_lots = not instance.terms.is_one_for_one
         if has_lots and instance.demand.is_plain:
             count = LOTS.exact_levels[len(rates) == 1]
@@ -57,11 +70,14 @@ class DepotCurves:
             np.linspace(max(mean - 2 * deviation, 0), mean + 4 * deviation, count),
             np.geomspace(max(mean / 8, 1), max(mean + 3 * deviation, 1), count),
         ]
+        if is_sparing and not is_busy:
+            levels = [mean + deviation * np.array(FRONTIER.sampled_depot_deviations)]
         if has_lots:
             extra = LOTS.outer_levels[instance.demand.is_plain]
             levels.append(np.linspace(0, max(mean - 2 * deviation, 0), extra))
             levels.append(np.geomspace(max(mean + 4 * deviation, 1), max(top, 1), extra))
-        return np.asarray(np.rint(np.concatenate(levels)).clip(lowest, top), np.int64)
+        likely = np.rint(np.concatenate(levels)).clip(lowest, top).astype(np.int64)
+        return [lowest, top, *likely.tolist()]
 
     def _at_one_site(self, site: SingleSite, is_by_lines: bool) -> Curves:
         """A row for each level at which a loss first falls below one of many thresholds."""

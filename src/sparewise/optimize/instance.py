@@ -16,17 +16,18 @@ from sparewise.model.simulation.streams import (
     OrderStream,
     draw_orders,
     random_numbers,
+    rate_share,
     shortest_replication,
 )
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import Constraints, build_constraints
 from sparewise.optimize.plan import LotPolicy
-from sparewise.optimize.tuning import CANDIDATES, CONFIRMATION, CURVES
+from sparewise.optimize.tuning import CONFIRMATION, CURVES, LATERAL_SEARCH
 from sparewise.settings import Laterals, Method
 
-# Each has random numbers of its own: the search and its pilot simulations, the confirmation, a
-# second confirmation, and the confirmation of a catalogue's promise.
-Stage = Literal["search", "confirm", "again", "catalogue"]
+# The confirmation of a plan, that of a catalogue's promise, and a rougher evaluation of a policy to
+# set beside either, on the same orders. No search sees those orders.
+Stage = Literal["confirm", "catalogue", "compare"]
 
 
 class Instance:
@@ -96,7 +97,7 @@ class Instance:
     def evaluator(self, network: Network, stage: Stage) -> Evaluator:
         key = (stage, network.has_lanes)
         if key not in self._evaluators:
-            precision = simulation_precision(self.constraints, is_pilot=stage == "search")
+            precision = simulation_precision(self.constraints, is_rough=stage == "compare")
             self._evaluators[key] = self.pick_evaluator(network, stage, precision)
         return self._evaluators[key]
 
@@ -110,6 +111,8 @@ class Instance:
         return evaluator
 
     def sample(self, stage: Stage) -> OrderSample:
+        if stage == "compare":
+            stage = "catalogue" if "catalogue" in self._samples else "confirm"
         if stage not in self._samples:
             self._samples[stage] = OrderSample(self.part, self.demand, self._seed, stage)
         return self._samples[stage]
@@ -118,19 +121,33 @@ class Instance:
         """At least `count` orders, and more if that many hold too few draws of the rates."""
         key = count, replications, purpose
         if not self.demand.is_plain:
-            needed = int(replications * shortest_replication(self.demand))
+            needed = int(replications * rate_share(self.demand) * shortest_replication(self.demand))
             count = max(count, min(needed, CURVES.max_lengthening * count))
+        count = min(count, CURVES.max_orders)
         if key not in self._streams:
             rng = random_numbers(self.part, self._seed, purpose)
-            self._streams[key] = draw_orders(self.demand, count, rng)
+            self._streams[key] = draw_orders(self.demand, count, rng, is_stratified=True)
         return self._streams[key]
 
     def curve_orders(self) -> OrderStream | None:
         """The stream behind sampled curves. Plain demand has exact ones."""
-        if self.demand.is_plain:
-            return None
-        count = CURVES.orders_per_site * min(max(len(self.network.rates), 4), 16)
-        return self.draw(count, CURVES.replications, "curves")
+        return None if self.demand.is_plain else self.search_orders()
+
+    def search_orders(self, lengthening: int = 1) -> OrderStream:
+        """The fewer the losses allowed, the more orders it takes to see where they fall."""
+        count = CURVES.orders + CURVES.orders_per_site * len(self.network.rates)
+        direct, window = (CURVES.usual_loss / self.constraints.max_losses).tolist()
+        factor = min(max(direct, 1.0), CURVES.max_loss_lengthening)
+        # Where the rates are most of what varies, a few high ones bring all of a small loss.
+        by_rates = min(max(direct, window), CURVES.max_lengthening) * rate_share(self.demand)
+        replications = CURVES.replications * max(factor, by_rates) * lengthening
+        factor *= lengthening * (CURVES.plain_lengthening if self.demand.is_plain else 1.0)
+        return self.draw(int(count * factor), int(replications), f"curves {lengthening}")
+
+    def screening_orders(self) -> OrderStream:
+        params = LATERAL_SEARCH
+        count = params.screening_orders + params.screening_orders_per_site * len(self.network.rates)
+        return self.draw(count, params.screening_replications, "probes")
 
 
 def build_instance(
@@ -140,13 +157,12 @@ def build_instance(
     return Instance(part, network, build_constraints(part), method, seed)
 
 
-def simulation_precision(constraints: Constraints, *, is_pilot: bool) -> Precision:
+def simulation_precision(constraints: Constraints, *, is_rough: bool) -> Precision:
     """The higher a target, the narrower its margin."""
     service = np.clip(
         CONFIRMATION.margin_per_loss * constraints.max_losses, *CONFIRMATION.service_margins
     )
     margins = np.append(service, CONFIRMATION.cost_margin)
-    if is_pilot:
-        orders = int(CONFIRMATION.max_orders * CANDIDATES.pilot_order_share)
-        return Precision(margins * CANDIDATES.pilot_margin_factors, orders)
+    if is_rough:
+        return Precision(np.array(CONFIRMATION.rough_margins), CONFIRMATION.rough_orders)
     return Precision(margins, CONFIRMATION.max_orders)

@@ -8,8 +8,7 @@ from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.optimize.acceptance import is_accepted
 from sparewise.optimize.candidates import find_candidates
-from sparewise.optimize.choice import choose_candidate
-from sparewise.optimize.confirmation import confirm_choice
+from sparewise.optimize.confirmation import confirm_cheapest
 from sparewise.optimize.constraints import Constraints
 from sparewise.optimize.instance import Instance, build_instance
 from sparewise.optimize.lots.for_targets import HeldQuantity, choose_quantity
@@ -48,7 +47,7 @@ def plan_instance(
     if method == "verified":
         best, is_proven = verified_optimum(instance, laterals, hint)
         is_same = policy_of(best) == policy_of(promised)
-        delivered = best if is_same else evaluate(policy_of(promised), "search")
+        delivered = best if is_same else evaluate(policy_of(promised), "compare")
     if constraints.shortfall(best) > 0:
         best = evaluate(
             policy_of(best)._replace(profile=_fill_tight_caps(network, constraints, best))
@@ -85,8 +84,7 @@ def verified_optimum(
 ) -> tuple[Evaluation, bool]:
     """The best profile found with its confirmed figures, and whether it is proven optimal."""
     candidates = find_candidates(instance, laterals, hint)
-    chosen = choose_candidate(candidates)
-    return confirm_choice(instance, candidates, chosen), candidates.is_proven
+    return confirm_cheapest(instance, candidates), candidates.is_proven
 
 
 def _unstocked_if_cheaper(instance: Instance, best: Evaluation) -> Evaluation | None:

@@ -4,6 +4,7 @@ Effort is limited by counts and never by time, so that a plan is the same on any
 here changes plans, so raise `MODEL_VERSION` with it.
 """
 
+import math
 from typing import NamedTuple
 
 
@@ -39,11 +40,10 @@ class CurveParams(NamedTuple):
     """A grid reaches this many standard deviations either side of mean lead-time demand."""
     all_depot_levels_up_to: int = 120
     """Exact curves are made for every depot level while there are no more than this."""
-    first_depot_levels: int = 5
-    """Otherwise the scan starts from this many, and bisects around the best."""
-    first_depot_deviations: float = 2.5
-    """Those first levels span this many standard deviations either side of the mean."""
-    depot_resolution: float = 0.15
+    first_depot_deviations: tuple[float, ...] = (-1.2, -0.4, 0.2, 0.8, 2.0)
+    """Otherwise the scan starts this many standard deviations above the mean, and bisects around
+    the best."""
+    depot_resolution: float = 0.35
     """Bisection stops at gaps of this many standard deviations: the centres fine-tune service."""
     busy_depot_resolution: float = 0.004
     """The same where the depot has many customers of its own, so that the centres cannot."""
@@ -51,14 +51,26 @@ class CurveParams(NamedTuple):
     """The share of demand from which the depot counts as having many."""
     centre_levels: int = 128
     """The most levels on an exact curve; a quarter of that when depot levels are skipped."""
-    orders_per_site: int = 5000
-    """The length of the stream behind sampled curves, for 4 to 16 sites."""
-    replications: int = 200
-    """The draws of an uncertain rate that this stream should hold."""
-    max_lengthening: int = 4
+    orders: int = 10_000
+    """The length of the stream on which a part is searched..."""
+    orders_per_site: int = 800
+    """...plus this for each site."""
+    usual_loss: float = 0.1
+    """It is longer in proportion where a smaller direct loss than this is allowed..."""
+    max_loss_lengthening: float = 2.5
+    """...by this factor at most..."""
+    plain_lengthening: float = 2.0
+    """...and by this one for single units at known rates, whose confirmation takes little time."""
+    replications: int = 300
+    """The draws of the rates that it should hold at that loss, if they are all that varies."""
+    max_lengthening: int = 6
     """The most by which any stream is lengthened to hold its replications."""
+    max_orders: int = 500_000
+    """No stream is longer than this."""
     node_limit: int = 60_000
-    """The branch-and-bound nodes spent on one search of the curves."""
+    """The branch-and-bound nodes spent on one search of curves that skip no level..."""
+    nodes_per_site: int = 400
+    """...and on one of any others."""
     max_listed: int = 3000
     """The most nearly feasible profiles that one search of the curves lists."""
     cost_bands: int = 100
@@ -72,55 +84,137 @@ class LateralSearchParams(NamedTuple):
 
     min_saving: float = 0.001
     """Laterals are work for people, so they must save this share: more than simulation error."""
-    screening_orders: int = 4000
-    """The length of the short stream on which moves are screened..."""
-    screening_orders_per_site: int = 700
+    screening_orders: int = 3000
+    """The length of the short stream that corrects the curves, and screens a sweep..."""
+    screening_orders_per_site: int = 200
     """...plus this for each site."""
-    screening_replications: int = 40
+    screening_replications: int = 60
     """The draws of an uncertain rate that the short stream should hold."""
-    extra_block_above_sites: tuple[int, ...] = (5, 15)
-    """The long stream is one block of orders, and one more above each of these network sizes."""
     curve_corrections: int = 3
-    """The most times that the curves are corrected for laterals, each at the last optimum."""
-    start_loss_factors: tuple[float, ...] = (0.93, 1.0, 1.1, 1.3)
-    """Starting profiles come from the corrected curves, at these factors on the losses allowed."""
-    starts_per_factor: int = 3
-    """The starting profiles taken at each factor."""
-    descent: LocalSearchParams = LocalSearchParams(rounds=5, moves=3, promoted=3, patience=1)
-    """The main local search."""
-    reoptimisation: LocalSearchParams = LocalSearchParams(rounds=1, moves=3, promoted=3, patience=0)
-    """The local search after the losses allowed have shifted a little."""
+    """The most times that the curves are corrected on that stream, each at the last optimum."""
+    restarts: int = 2
+    """The most times that they are corrected again, because the search ended far from them."""
+    depot_levels: int = 6
+    """The most depot levels at which curves are measured."""
+    depot_step: float = 0.3
+    """Their distance, in standard deviations of the depot's lead-time demand."""
+    depot_tolerance: float = 0.005
+    """A distant level is measured if the corrected curves put it this near the best cost..."""
+    granular_depot_tolerance: float = 0.2
+    """...plus this, where one unit is much of the cost."""
+    depot_moves: int = 12
+    """The most moves that fine-tune the level of a depot with many customers of its own."""
+    rounds: int = 2
+    """The rounds of proposals in the main search..."""
+    reoptimisation_rounds: int = 2
+    """...and after the losses allowed have shifted a little."""
+    long_shift: float = 0.2
+    """The search starts anew when a loss allowed shifts by this share."""
+    binding_share: float = 0.9
+    """Centres count as pooling their stock if the window loss is this share of that allowed..."""
+    pooling_share: float = 0.3
+    """...though laterals serve this share of what would be late."""
+    lengthening: int = 4
+    """The stream is then this many times as long. So it is for the contenders of a sweep."""
+    recovery: LocalSearchParams = LocalSearchParams(rounds=5, moves=3, promoted=3, patience=1)
+    """The local search for when no proposal was feasible."""
     finest_step: float = 0.12
-    """The smallest step at a site, in standard deviations of its lead-time demand."""
-    sweep_loss_factors: tuple[float, float] = (1.25, 4.0)
-    """Where one unit is much of the cost, the corrected curves are poor. Cheaper profiles whose
-    direct and window loss on them are within these factors are then screened in a sweep."""
-    sweeps: int = 2
-    """The most such sweeps."""
-    sweep_orders: int = 2_400_000
+    """Its smallest step at a site, in standard deviations of its lead-time demand."""
+
+
+class MeasuredSearchParams(NamedTuple):
+    """Measuring curves with laterals around a profile, and trying what they propose."""
+
+    reach: float = 0.3
+    """A centre is tried this many standard deviations above and below its level..."""
+    second_reach: float = 0.2
+    """...and this many when its curve is measured again."""
+    remeasure_error: float = 0.01
+    """That happens when a prediction is off by this share of a loss allowed..."""
+    long_move: float = 0.04
+    """...or a move changes the cost by this share. Such a move counts as no round..."""
+    long_move_rounds: int = 4
+    """...for up to this many times the rounds."""
+    granular_rounds: float = 3.0
+    """Where one unit is much of the cost, there are this many more rounds for each."""
+    curve_error: float = 0.01
+    """The share by which measured curves may misjudge a loss..."""
+    granular_error: float = 0.2
+    """...and what is added where one unit is much of the cost."""
+    proposals: tuple[tuple[float, float], ...] = (
+        *((-1.0, math.inf), (-0.3, math.inf), (0.0, math.inf), (0.3, math.inf), (1.0, math.inf)),
+        *((0.0, 2), (0.0, 4), (1.0, 3)),
+    )
+    """Each kind of proposal: the share of that error allowed for, and the most centres moved."""
+    nodes_per_site: int = 150
+    """The branch-and-bound nodes spent on each kind."""
+    min_gain: float = 0.001
+    """A proposal must save this share of the cost."""
+
+
+class WalkParams(NamedTuple):
+    """The search for centres that pool their stock."""
+
+    proposals: tuple[tuple[float, float], ...] = (
+        *((0.0, 2), (0.0, 3), (0.0, 4), (0.0, 6), (0.0, 10), (0.0, math.inf)),
+        *((2.0, 3), (-2.0, 3)),
+    )
+    """As for any measured curves, but most of them move few centres."""
+    rounds: int = 40
+    """The most moves tried..."""
+    orders: int = 5_000_000
+    """...and the most orders in all, counting the stream once for each."""
+    min_gain: float = 0.0007
+    """A move must save this share of the cost."""
+    reach: float = 0.4
+    """A centre is first tried this many standard deviations above and below its level..."""
+    transfer_share: float = 0.5
+    """...and gives this share of its stock to a neighbour."""
+    narrowing: float = 0.4
+    """The factor on both, once no move pays."""
+    penalty: float = 2.0
+    """A loss over that allowed costs this share of the cost, times the square of its excess."""
+    depot_offset: float = 0.8
+    """The centres make up for this share of a step at the depot."""
+
+
+class SweepParams(NamedTuple):
+    """Where one unit is much of the cost, curves are poor, and many profiles are screened."""
+
+    loss_factors: tuple[float, float] = (1.6, 10.0)
+    """Those are the cheaper ones whose direct and window loss on the corrected curves are within
+    these factors of the losses allowed."""
+    rounds: int = 2
+    """The most sweeps."""
+    orders: int = 16_000_000
     """The orders that a sweep may simulate, times the number of sites."""
-    sweep_promoted: int = 5
-    """The profiles of a sweep that are scored on the long stream."""
+    promoted: int = 32
+    """The profiles of a sweep that are scored on the search's stream."""
+    transfer_rounds: int = 14
+    """The most rounds of moving single units in the nearest miss..."""
+    transfer_patience: int = 3
+    """...of which this many may bring none that is nearer..."""
+    hopeless_ratio: float = 1.25
+    """...while its losses are within this factor of those allowed."""
+    contenders: int = 16
+    """The profiles that are then scored on a longer one."""
+    loss_variance: float = 4.0
+    """The variance of a simulated loss, over what it would be if each order fared on its own."""
+    doubt: float = 0.02
+    """A profile that is less likely than this to be feasible, or not to be, is taken as settled."""
 
 
 class CandidateParams(NamedTuple):
     """Which profiles are worth a confirmation."""
 
-    pilot_margin_factors: tuple[float, float, float] = (1.5, 1.5, 3.0)
-    """A pilot simulation's margins of direct service, window service and cost, as multiples of the
-    confirmation's."""
-    pilot_order_share: float = 0.15
-    """The share of the confirmation's orders that a pilot may use."""
-    bias_corrections: int = 3
-    """The most times that a search is repeated, corrected by the pilot for its bias."""
     bias_cushion: float = 0.05
     """This share of the loss allowed is added to both sides of the ratio that measures bias."""
-    min_correction_saving: float = 0.003
-    """A feasible profile is corrected further only to save this share of its cost."""
+    rival_doubt: float = 0.005
+    """The dearer of the two candidates is confirmed too, if it is within this share."""
     granular_cost_shares: tuple[float, float] = (0.03, 0.15)
     """Near misses get extra effort where one unit is over the first share of the cost, and the
     full extra effort from the second."""
-    borderline_misses: tuple[float, ...] = (0.001, 0.002, 0.004)
+    borderline_misses: tuple[float, ...] = (0.0, 0.001, 0.002, 0.004)
     """A profile that the search finds infeasible by these losses may be feasible in truth."""
     borderline_full_miss_from: float = 1 / 30
     """Those misses shrink in proportion where less than this loss is allowed."""
@@ -133,14 +227,18 @@ class CandidateParams(NamedTuple):
 class ConfirmationParams(NamedTuple):
     """The last simulation. Halving a margin takes four times the orders."""
 
-    service_margins: tuple[float, float] = (0.0006, 0.002)
+    service_margins: tuple[float, float] = (0.0006, 0.0018)
     """The least and the greatest 95% margin to which a service is simulated."""
-    margin_per_loss: float = 0.08
+    margin_per_loss: float = 0.045
     """Between those, the margin is this share of the loss allowed."""
     cost_margin: float = 0.0045
     """The 95% margin of the cost, as a share of it."""
     max_orders: int = 1_500_000
     """A simulation stops here, whatever its margins."""
+    rough_margins: tuple[float, float, float] = (0.0075, 0.0075, 0.02)
+    """The margins of both services and the cost, for a policy that only stands beside a plan..."""
+    rough_orders: int = 100_000
+    """...and the most orders."""
     tolerated_miss: float = 0.003
     """True service should be no further than this below a target..."""
     safety_margins: float = 1.9
@@ -149,10 +247,18 @@ class ConfirmationParams(NamedTuple):
     """The most times that a margin is halved because a target lies within it."""
     repairs: int = 4
     """The most times that a rejected profile is searched again, for more service."""
-    repair_tightening: float = 0.003
-    """The first repair lowers the losses allowed by this share, and each next by three times it."""
-    min_second_round_saving: float = 0.006
-    """A lumpy part with service to spare gets a second confirmation to save this share."""
+    repair_tightening: float = 0.002
+    """A new search aims this share below the losses allowed, and three times as far after each
+    rejection..."""
+    shift_error: float = 0.04
+    """...and further by this share of the change in loss that it is to make."""
+    fair_repair: tuple[float, float] = (0.03, 0.5)
+    """A repair should add no more to the cost than the first share, plus the second of the share
+    by which it lowers a loss. Otherwise raising all levels alike is tried too."""
+    trims: int = 3
+    """The most times that a profile with service to spare is searched again, for less stock..."""
+    min_trim_saving: float = 0.003
+    """...to save at least this share of its cost."""
 
 
 class MetricSearchParams(NamedTuple):
@@ -222,12 +328,17 @@ class LotParams(NamedTuple):
 class FrontierParams(NamedTuple):
     """A part's frontier. More points and longer streams come closer to the catalogue's optimum."""
 
-    orders_per_site: int = 4000
-    """The length of the stream on which all of a part's points are scored, for 4 to 16 sites."""
+    orders: int = 6000
+    """The length of the stream on which all of a part's points are scored..."""
+    orders_per_site: int = 450
+    """...plus this for each site."""
     replications: int = 150
-    """The draws of an uncertain rate that this stream should hold."""
+    """The draws of the rates that it should hold, if their uncertainty is all that varies."""
+    sampled_depot_deviations: tuple[float, ...] = (-2.0, 1.4, 3.0)
+    """Sampled curves have depot levels this many standard deviations above the mean, beside those
+    from which any scan starts."""
     depot_levels: tuple[int, int] = (7, 24)
-    """The depot levels with curves, on each of two scales: as a rule, and for a busy depot."""
+    """Other curves have this many on each of two scales: as a rule, and for a busy depot."""
     single_site_levels: int = 400
     """The levels of a single stocking point that are looked at, for each service."""
     price_ratio: float = 1.12
@@ -242,12 +353,16 @@ class FrontierParams(NamedTuple):
     """Below this loss, a frontier keeps only its fullest profile."""
     price_factors: tuple[float, ...] = (0.75, 0.88, 1.14, 1.33)
     """At the catalogue's prices, profiles are also sought with each price off by these factors."""
+    rescored: int = 6
+    """On a longer stream, this many of the best points are first scored again."""
     descent_rounds: int = 8
     """The most rounds of a local search at those prices."""
     promoted: int = 5
     """The screened moves that a round scores on the long stream."""
     hopeless_laterals: float = 0.04
     """With no price on window service, laterals that start this much dearer are not searched."""
+    negligible_laterals: float = 0.01
+    """Nor are those that change the value of the best profile on sampled curves by less."""
     min_lateral_gain: float = 0.01
     """A profile is kept with laterals if they cut some loss by this share, or else its cost."""
 
@@ -265,6 +380,10 @@ class PoolingParams(NamedTuple):
     """Among over three times this many parts, a round's saving is first tried on this many."""
     priced_share: float = 0.995
     """Only the parts that make up this share of all cost and priced loss are extended."""
+    mean_effort: float = 3.0
+    """A part of mean cost and priced loss is extended on a stream this many times the usual..."""
+    max_effort: float = 16.0
+    """...and the dearest on no more than this."""
     margin: float = 0.0005
     """The 95% margin of the service of the catalogue, and of each group with a target."""
     widest_part_margin: float = 0.006
@@ -295,6 +414,9 @@ POOLING = PoolingParams()
 NEIGHBOURHOODS = NeighbourhoodParams()
 CURVES = CurveParams()
 LATERAL_SEARCH = LateralSearchParams()
+MEASURED_SEARCH = MeasuredSearchParams()
+WALK = WalkParams()
+SWEEP = SweepParams()
 CANDIDATES = CandidateParams()
 CONFIRMATION = ConfirmationParams()
 METRIC_SEARCH = MetricSearchParams()

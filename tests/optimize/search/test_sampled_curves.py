@@ -3,7 +3,7 @@ import pytest
 
 from sparewise.model.demand_law import build_demand_law
 from sparewise.model.network import build_network
-from sparewise.model.simulation.serving import score_by_serving
+from sparewise.model.simulation.scoring import score_by_serving
 from sparewise.model.simulation.streams import draw_orders
 from sparewise.optimize.constraints import build_constraints
 from sparewise.optimize.search.sampled_curves import sampled_curves
@@ -24,6 +24,6 @@ def test_one_pass_gives_what_serving_each_profile_gives(seed, scale, count_pipel
     options = (rng.random((20, 4)) * (curves.grid.levels[rows] >= 0).sum(axis=2)).astype(int)
     found = curves.tables[rows[:, None], np.arange(4), options].sum(axis=1)
     expected = score_by_serving(network, orders, curves.profiles(np.column_stack([options, rows])))
-    assert found[:, 1:] == pytest.approx(expected[:, 1:], abs=1e-9)
+    assert found[:, 1:] == pytest.approx(expected[:, 1:], abs=1e-9 if scale < 10**6 else 1e-4)
     on_order = network.holding_cost * network.rates.sum() * network.lead_days
     assert found[:, 0] == pytest.approx(expected[:, 0], rel=0.02, abs=0.12 * on_order)

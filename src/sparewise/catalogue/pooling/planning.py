@@ -108,21 +108,32 @@ class _Planner:
         """The rows of the weightiest parts, by falling `value`, and what the wanted ones spend."""
         pool = self._pool
         is_wanted = self._is_among(wanted) & ~pool.is_held
-        values = _best_values(pool, solution.part_prices) * is_wanted
+        everyone = _best_values(pool, solution.part_prices).clip(0.0)
+        values = everyone * is_wanted
         order = (-values).argsort(kind="stable")[: (values > 0).sum()]
         order = order[values[order].cumsum() - values[order] < POOLING.priced_share * values.sum()]
+        # The loss by a noisy search falls as one over the orders, so the root of the value is best.
+        # In powers of two, so that the next round meets the same orders.
+        effort = POOLING.mean_effort * np.sqrt(everyone / max(everyone.mean(), 1e-300))
+        effort = 2 ** np.rint(np.log2(effort.clip(1.0, POOLING.max_effort)))
         given = pool.parts.select(*FRONTIER_SCHEMA).with_columns(
-            prices=_lists(solution.part_prices), value=values
+            prices=_lists(solution.part_prices),
+            value=values,
+            effort=effort,
         )
         return given[order], float(pool.spending(solution, solution.picks)[is_wanted].sum())
 
     def _gain_by_extending(self, given: pl.DataFrame) -> float:
+        """Over each part's best point so far, by its figures now, which may have been corrected."""
         rows = self._run(ExtendFrontier(self._basis), given.drop("value"))
-        rows = rows.join(given.select("sku", "prices", "value"), on="sku", maintain_order="left")
-        return sum(
-            value - float(priced(np.reshape(figures, (-1, len(prices))), np.array(prices)).min())
-            for figures, prices, value in rows.select("figures", "prices", "value").iter_rows()
-        )
+        before = given.select("sku", "prices", old="figures")
+        rows, gain = rows.join(before, on="sku", maintain_order="left"), 0.0
+        for *figures, prices in rows.select("old", "figures", "prices").iter_rows():
+            old, new = (
+                priced(np.reshape(each, (-1, len(prices))), np.array(prices)) for each in figures
+            )
+            gain += float(new[old.argmin()] - new.min())
+        return gain
 
     def _confirm_until_met(self, picks: Ints) -> bool:
         """Confirm the parts that move; while a target is missed, move some more. Say if any did."""

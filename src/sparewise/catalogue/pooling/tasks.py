@@ -34,8 +34,8 @@ class _FrontierTask:
     def schema(self) -> pl.Schema:
         return pl.Schema(FRONTIER_SCHEMA | {"error": pl.String()})
 
-    def _scorer(self, part: Part, rules: Rules) -> PointScorer:
-        return PointScorer(_instance(part, rules), self.basis, rules.laterals)
+    def _scorer(self, part: Part, rules: Rules, effort: float = 1.0) -> PointScorer:
+        return PointScorer(_instance(part, rules), self.basis, rules.laterals, effort)
 
 
 class TraceFrontier(_FrontierTask):
@@ -52,7 +52,7 @@ class TraceFrontier(_FrontierTask):
 
 
 class ExtendFrontier(_FrontierTask):
-    """It is given a frontier's row, and the `prices` of the part's figures."""
+    """It is given a frontier's row, the `prices` of the part's figures, and the `effort`."""
 
     title: ClassVar[str] = "Search at the catalogue's prices"
 
@@ -61,7 +61,9 @@ class ExtendFrontier(_FrontierTask):
         if chosen is not None:
             held = HeldQuantity(frontier.policy(chosen).order_quantity, rules.min_saving)
         prices = np.array(given["prices"])
-        frontier = extend_frontier(self._scorer(part, rules), frontier, prices, held)
+        frontier = extend_frontier(
+            self._scorer(part, rules, given["effort"]), frontier, prices, held
+        )
         # The plan may stay, and with it the demand for which it was made.
         return {**frontier_row(part, self.basis, frontier, chosen), "demand": given["demand"]}
 

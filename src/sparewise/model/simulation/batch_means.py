@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.compiled import brief_kernel, inner_kernel
+from sparewise.compiled import brief_kernel, inner_kernel, kernel
 from sparewise.model.network import Floats
 
 _BATCHES_PER_CONTROL = 3
@@ -21,7 +21,7 @@ class RatioEstimate(NamedTuple):
     degrees_of_freedom: int
 
 
-@brief_kernel
+@kernel
 def estimate_per_unit(
     totals: Floats, units: Floats, shares: Floats, known: Floats
 ) -> RatioEstimate:
@@ -70,14 +70,24 @@ def estimate_per_unit(
     return RatioEstimate(per_unit, covariance, freedom)
 
 
+@brief_kernel
 def site_variances(tallies: Floats, asked: Floats) -> Floats:
     """By site, the largest variance of a ratio of `tallies[batch, site, column]` to `asked`.
 
     The controls are fitted to the whole network and do little for one site, so they are left out.
     """
-    seen = np.maximum(asked.sum(axis=0), 1.0)[:, None]
-    deviations = (tallies - asked[:, :, None] * tallies.sum(axis=0) / seen) / seen
-    return np.asarray((deviations**2).sum(axis=0).max(axis=1) * len(asked) / max(len(asked) - 1, 1))
+    batches, sites, columns = tallies.shape
+    variances = np.zeros(sites)
+    for site in range(sites):
+        for column in range(columns):
+            seen = total = square = 0.0
+            for batch in range(batches):
+                seen, total = seen + asked[batch, site], total + tallies[batch, site, column]
+            seen = max(seen, 1.0)
+            for batch in range(batches):
+                square += (tallies[batch, site, column] - asked[batch, site] * total / seen) ** 2
+            variances[site] = max(variances[site], square / seen**2 * batches / max(batches - 1, 1))
+    return variances
 
 
 @inner_kernel

@@ -77,7 +77,7 @@ def _thresholds(profile: Ints) -> Ints:
 def _excess_units(orders: OrderStream, thresholds: Ints) -> Floats:
     excess = np.zeros((len(orders.totals), len(thresholds), 4))
     for order in range(len(orders.days)):
-        batch, site, units = orders.batches[order], orders.sites[order], orders.units[order]
+        batch, site = np.uint64(orders.batches[order]), np.uint64(orders.sites[order])
         for column in range(4):
-            excess[batch, site, column] += max(units - thresholds[site, column], 0)
+            excess[batch, site, column] += max(orders.units[order] - thresholds[site, column], 0)
     return excess

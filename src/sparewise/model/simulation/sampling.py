@@ -44,6 +44,16 @@ class Precision(NamedTuple):
         return float(ratios.max())
 
 
+class _Estimate(NamedTuple):
+    """All batches so far, the controls' `known` means, and the tallies per unit that they give."""
+
+    totals: Floats
+    units: Floats
+    lines: Floats
+    known: Floats
+    ratios: RatioEstimate
+
+
 class SimulationRun:
     """One profile served on blocks of orders, and what they show so far."""
 
@@ -63,6 +73,7 @@ class SimulationRun:
         self._totals: list[Floats] = []
         self._borrowed = np.zeros(network.lenders.shape)
         self._delay_days = np.zeros(len(profile))
+        self._estimate: _Estimate | None = None
         self.blocks = self.batches = 0
 
     def add(self, orders: OrderStream) -> None:
@@ -73,20 +84,23 @@ class SimulationRun:
         self._line_tallies.append(served.line_tallies[1:])
         self._borrowed += served.borrowed
         self._delay_days += served.delay_days
-        self.blocks += 1
+        self.blocks, self._estimate = self.blocks + 1, None
         self.batches += len(orders.totals) - 1
 
+    def unit_margins(self) -> Floats:
+        """Of direct and window service by units. They take far less time than an evaluation."""
+        estimate = self._estimated().ratios
+        variances = estimate.covariance.diagonal()[[MISSED, LATE]]
+        return np.asarray(stdtrit(estimate.degrees_of_freedom, 0.975) * np.sqrt(variances))
+
     def evaluation(self) -> Evaluation:
-        network, totals = self._network, np.concatenate(self._totals)
-        units, lines = np.concatenate(self._asked).transpose(2, 0, 1).copy()
-        known = self._controls.means if self._controls else np.empty((len(self._profile), 0))
-        estimate = estimate_per_unit(totals, units, network.rates / network.rates.sum(), known)
+        network, (totals, units, lines, known, estimate) = self._network, self._estimated()
         figures = self._site_figures(estimate.per_unit, units.sum(axis=0))
         variances = [
             *estimate.covariance.diagonal()[[MISSED, LATE]],
             self._cost_variance(estimate, figures),
         ]
-        by_site = site_variances(totals[:, :, [MISSED, LATE]], units)
+        by_site = site_variances(totals.take([MISSED, LATE], axis=2), units)
         if not self._demand.is_single_units:
             tallies = np.concatenate(self._line_tallies)
             per_line = self._per_line(tallies, totals[:, :, OWED_DAYS + 1 :], lines, known)
@@ -99,6 +113,15 @@ class SimulationRun:
         figures = figures._replace(service_margin=quantile * np.sqrt(by_site))
         margins = (quantile * np.sqrt(variances)).tolist()
         return summarise(self._part, network, self._profile, figures, "simulation", margins=margins)
+
+    def _estimated(self) -> _Estimate:
+        if self._estimate is None:
+            rates, totals = self._network.rates, np.concatenate(self._totals)
+            units, lines = np.concatenate(self._asked).transpose(2, 0, 1).copy()
+            known = self._controls.means if self._controls else np.empty((len(rates), 0))
+            ratios = estimate_per_unit(totals, units, rates / rates.sum(), known)
+            self._estimate = _Estimate(totals, units, lines, known, ratios)
+        return self._estimate
 
     def _serve(self, orders: OrderStream) -> ServedUnits:
         return serve(self._network, orders, self._profile)
@@ -183,10 +206,14 @@ class OrderSample:
         while True:
             while run.blocks < wanted or (run.batches < _LEAST_BATCHES and run.blocks < most):
                 run.add(self.block(run.blocks))
-            result = run.evaluation()
-            excess = precision.excess(result)
+            excess = 0.0
+            if not precision.is_by_lines:
+                excess = float((run.unit_margins() / precision.margins[:2]).max())
             if excess <= 1 or run.blocks >= most:
-                return result
+                result = run.evaluation()
+                excess = precision.excess(result)
+                if excess <= 1 or run.blocks >= most:
+                    return result
             # An early margin is rough, so go most of the way and look again.
             wanted = min(int(run.blocks * min(0.9 * excess**2, 8)) + 1, most)
             wanted = max(wanted, run.blocks + 1)

@@ -10,10 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sparewise.compiled import inner_kernel, kernel
-from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
-from sparewise.model.part import DAYS_PER_YEAR
-from sparewise.model.simulation.depot import Shipments, allocate_shipments, ship
-from sparewise.model.simulation.streams import UNITS, OrderStream
+from sparewise.model.network import Floats, Ints, Network
+from sparewise.model.simulation.depot import allocate_shipments, ship
+from sparewise.model.simulation.streams import OrderStream
 
 # Units that were not served at once, were borrowed, or were late; and unit-days spent waiting for
 # the site's own stock.
@@ -37,14 +36,6 @@ class ServedUnits(NamedTuple):
 def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
     lots, room = (network.order_quantity, network.position_step), allocate_shipments(orders)
     shipments = ship(orders, network.lead_days, profile[0], room, *lots)
-    return _serve_shipments(network, orders, shipments, profile)
-
-
-@inner_kernel
-def _serve_shipments(
-    network: Network, orders: OrderStream, shipments: Shipments, profile: Ints
-) -> ServedUnits:
-    """`shipments` are the depot's at this profile's depot level."""
     sites, lenders, transit_days = len(profile), network.lenders, network.transit_days
     tallies = np.zeros((len(orders.totals), sites, 4))
     line_tallies, short_so_far = np.zeros((len(orders.totals), sites, 2)), np.full((2, 2), -1)
@@ -164,50 +155,3 @@ def _ring_size(profile: Ints, most_in_flight: int) -> int:
         while size < min(profile[centre], 2 * most_in_flight + 2) + 3:
             size *= 2
     return size
-
-
-def score_by_serving(network: Network, orders: OrderStream, profiles: Ints) -> Floats:
-    """Score each row of `profiles` on the same orders."""
-    return serve_profiles(network, orders, profiles)[0]
-
-
-@kernel
-def serve_profiles(network: Network, orders: OrderStream, profiles: Ints) -> tuple[Floats, Floats]:
-    """The scores, and `[row, site]` the units missed and late, and then the lines.
-
-    Stock that is not on a shelf is on order or owed, so Little's law gives the stock on hand.
-    """
-    units = on_order = in_transit = 0.0
-    for site in range(len(network.rates)):
-        on_order += network.rates[site] * (network.lead_days + network.transit_days[site])
-        in_transit += network.rates[site] * network.transit_days[site]
-        for batch in range(1, len(orders.totals)):
-            units += orders.totals[batch, site, UNITS]
-    units = max(units, 1.0)
-    scores, per_day = np.zeros((len(profiles), 3)), network.rates.sum() / units
-    short = np.zeros((len(profiles), len(network.rates), 4))
-    shipments = room = allocate_shipments(orders)
-    quantity, step = network.order_quantity, network.position_step
-    mean_drawdown = (quantity + step) / 2 - 1
-    for row in range(len(profiles)):
-        if row == 0 or profiles[row, 0] != profiles[row - 1, 0]:
-            shipments = ship(orders, network.lead_days, profiles[row, 0], room, quantity, step)
-        served, score = _serve_shipments(network, orders, shipments, profiles[row]), scores[row]
-        on_hand, shifted = -on_order - mean_drawdown, 0.0
-        for site in range(len(network.rates)):
-            on_hand += profiles[row, site]
-            for batch in range(1, len(orders.totals)):
-                score[DIRECT_LOSS] += served.tallies[batch, site, MISSED] / units
-                score[WINDOW_LOSS] += served.tallies[batch, site, LATE] / units
-                on_hand += served.tallies[batch, site, OWED_DAYS] * per_day
-                short[row, site, 0] += served.tallies[batch, site, MISSED]
-                short[row, site, 1] += served.tallies[batch, site, LATE]
-                short[row, site, 2] += served.line_tallies[batch, site, 0]
-                short[row, site, 3] += served.line_tallies[batch, site, 1]
-            for rank in range(network.lenders.shape[1]):
-                flow, lender = served.borrowed[site, rank] * per_day, network.lenders[site, rank]
-                shifted += flow * (network.transit_days[lender] - network.transit_days[site])
-                score[COST] += flow * DAYS_PER_YEAR * network.lane_costs[site, rank]
-        score[COST] += network.holding_cost * (on_hand - shifted)
-        score[COST] += network.pipeline_cost * (in_transit + shifted)
-    return scores, short

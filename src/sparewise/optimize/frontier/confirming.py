@@ -33,7 +33,7 @@ class PointConfirmer:
     ) -> None:
         self._instance, self._basis, self._laterals = instance, basis, laterals
         if instance.constraints.has_targets:
-            own = simulation_precision(instance.constraints, is_pilot=False).margins
+            own = simulation_precision(instance.constraints, is_rough=False).margins
             precision = precision._replace(margins=np.minimum(precision.margins, own))
 
         @cache
@@ -82,7 +82,7 @@ class PointConfirmer:
             constraints = instance.constraints._replace(max_losses=max_losses)
             metric, _ = metric_optimum(instance.part, instance.network, constraints, self._laterals)
             rival = LotPolicy.of(metric)
-            delivered = promise if rival == policy else self.evaluate(rival)
+            delivered = promise if rival == policy else instance.evaluate_policy(rival, "compare")
         return Plan(
             method=instance.method,
             evaluation=promise,

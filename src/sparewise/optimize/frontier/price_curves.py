@@ -14,12 +14,15 @@ from sparewise.optimize.tuning import LOTS
 
 
 class PriceCurves:
-    """Curves over all depot policies that some price could favour. Free stock has a token cost."""
+    """Curves over all depot policies that some price could favour, or those `near` a level.
 
-    def __init__(self, scorer: PointScorer) -> None:
+    Free stock has a token cost.
+    """
+
+    def __init__(self, scorer: PointScorer, near: int | None = None) -> None:
         self._scorer, instance = scorer, scorer.instance
         orders = None if scorer.has_formula else scorer.orders
-        self._one_for_one = DepotCurves(instance, orders, scorer.basis.is_by_lines)
+        self._one_for_one = DepotCurves(instance, orders, scorer.basis.is_by_lines, near)
         self.holding_cost = self._one_for_one.holding_cost
         self._lots = (
             None if instance.terms.is_one_for_one else LotCurves(instance, self._one_for_one)

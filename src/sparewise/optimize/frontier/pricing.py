@@ -19,10 +19,13 @@ from sparewise.optimize.tuning import FRONTIER, LATERAL_SEARCH
 def extend_frontier(
     scorer: PointScorer, frontier: Frontier, prices: Floats, held: HeldQuantity | None = None
 ) -> Frontier:
-    """The old points keep their places and figures. New ones are scored relative to the best."""
+    """The old points keep their places. New ones are scored relative to the best."""
     if not scorer.instance.network.rates.any():
         return frontier
-    quantity, on_curves = _best_on_curves(scorer, prices, held)
+    if scorer.effort > 1 and not scorer.has_formula and not frontier.is_confirmed.any():
+        frontier = _rescored(scorer, frontier, prices)
+    near = int(frontier.profiles[frontier.values(prices).argmin(), 0])
+    quantity, on_curves = _best_on_curves(scorer, prices, held, near)
     search = _PricedSearch(scorer.with_quantity(quantity), frontier, prices)
     for use_laterals in scorer.lateral_choices:
         search.add(on_curves, use_laterals)
@@ -31,11 +34,30 @@ def extend_frontier(
     return search.frontier_found()
 
 
+def _rescored(scorer: PointScorer, frontier: Frontier, prices: Floats) -> Frontier:
+    """The best points by a short stream are partly the lucky ones, so a longer one judges them."""
+    rows = frontier.values(prices).argsort(kind="stable")[: FRONTIER.rescored]
+    rows = rows[frontier.quantities[rows] == frontier.quantities[rows[0]]]
+    own, profiles = scorer.with_quantity(int(frontier.quantities[rows[0]])), frontier.profiles[rows]
+    by_choice = {
+        way: own.points(profiles, way)[0].figures for way in {*frontier.use_laterals[rows].tolist()}
+    }
+    truths = np.array(
+        [by_choice[way][place] for place, way in enumerate(frontier.use_laterals[rows])]
+    )
+    figures = frontier.corrected(frontier.figures[rows].mean(axis=0), truths.mean(axis=0)).figures
+    figures[rows] = truths
+    return frontier._replace(figures=figures)
+
+
 def _best_on_curves(
-    scorer: PointScorer, prices: Floats, held: HeldQuantity | None
+    scorer: PointScorer, prices: Floats, held: HeldQuantity | None, near: int
 ) -> tuple[int, Ints]:
     """The quantity at the prices, with its profiles at those and at prices a little off."""
-    curves, losses = PriceCurves(scorer), [c for c in scorer.basis.loss_columns if prices[c] > 0]
+    curves, losses = (
+        PriceCurves(scorer, near),
+        [c for c in scorer.basis.loss_columns if prices[c] > 0],
+    )
     cases = [prices.copy()]
     for columns in [losses] + [[column] for column in losses] * (len(losses) > 1):
         for factor in FRONTIER.price_factors:
@@ -78,6 +100,10 @@ class _PricedSearch:
         has_floor = self._frontier.is_floor.any()
         ceiling = self._frontier.values(prices).min() * (1 + FRONTIER.hopeless_laterals)
         if use_laterals:
+            gap = abs(values.min() - self._values(False).min())
+            is_negligible = gap < FRONTIER.negligible_laterals * values.min()
+            if is_negligible and not has_floor and not self._scorer.has_formula:
+                return False
             return bool(values.min() < (np.inf if has_window_price or has_floor else ceiling))
         # On the curves, each level was weighed already. Its neighbours help close the last gap.
         return bool(values.min() < ceiling and (has_floor or self._scorer.has_formula))
@@ -114,6 +140,8 @@ class _PricedSearch:
         """Screen single steps, then the sums of the good ones, and shifts from site to site."""
         constraints = self._scorer.instance.constraints
         singles = single_steps(current, steps, constraints)
+        if not self._scorer.has_formula:  # each depot level takes a pass of its own
+            singles = singles[np.abs(singles[:, 0] - current[0]) <= steps[0]]
         values = priced(self._scorer.probe(singles, use_laterals), self._prices)
         order = values[1:].argsort(kind="stable") + 1
         moves, gains = singles[order] - current, values[0] - values[order]

@@ -6,24 +6,26 @@ from sparewise.model.exact import exact_tables
 from sparewise.model.lots import purchase_orders_per_year
 from sparewise.model.metric import score_metric
 from sparewise.model.network import COST, DIRECT_LOSS, Floats, Ints, Network
-from sparewise.model.simulation.serving import serve_profiles
+from sparewise.model.simulation.scoring import serve_profiles
 from sparewise.model.simulation.streams import ORDERS, UNITS, OrderStream
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.frontier.points import Basis, Flags, Frontier
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.plan import LotPolicy
-from sparewise.optimize.tuning import FRONTIER, LATERAL_SEARCH
+from sparewise.optimize.tuning import FRONTIER
 from sparewise.settings import Laterals
 
 
 class PointScorer:
     """`lateral_choices` are the values of `use_laterals` that the part's points may have.
 
-    Its points have the quantity of its instance.
+    Its points have the quantity of its instance. Its stream is `effort` times the usual length.
     """
 
-    def __init__(self, instance: Instance, basis: Basis, laterals: Laterals) -> None:
-        self.instance, self.basis, self.laterals = instance, basis, laterals
+    def __init__(
+        self, instance: Instance, basis: Basis, laterals: Laterals, effort: float = 1.0
+    ) -> None:
+        self.instance, self.basis, self.laterals, self.effort = instance, basis, laterals, effort
         evaluator = instance.evaluator(instance.without_lanes, "confirm")
         self.single_site = evaluator if isinstance(evaluator, SingleSite) else None
         self.lateral_choices = [False]
@@ -39,23 +41,22 @@ class PointScorer:
         self.quantity = instance.network.order_quantity
         purchases = float(purchase_orders_per_year(instance.part, self.quantity))
         self._ordering_cost = instance.part.order_cost * purchases
+        self._by_policy: dict[tuple[tuple[int, ...], bool], tuple[float, Floats]] = {}
 
     def with_quantity(self, quantity: int) -> "PointScorer":
         instance = self.instance.with_quantity(quantity)
         return (
-            self if instance is self.instance else PointScorer(instance, self.basis, self.laterals)
+            self
+            if instance is self.instance
+            else PointScorer(instance, self.basis, self.laterals, self.effort)
         )
 
     @property
     def orders(self) -> OrderStream:
-        count = FRONTIER.orders_per_site * min(max(len(self.shares), 4), 16)
-        return self.instance.draw(count, FRONTIER.replications, "frontier")
-
-    @property
-    def _probes(self) -> OrderStream:
-        params = LATERAL_SEARCH
-        count = params.screening_orders + params.screening_orders_per_site * len(self.shares)
-        return self.instance.draw(count, params.screening_replications, "probes")
+        count = FRONTIER.orders + FRONTIER.orders_per_site * len(self.shares)
+        return self.instance.draw(
+            int(count * self.effort), int(FRONTIER.replications * self.effort), "frontier"
+        )
 
     def is_simulated(self, use_laterals: bool) -> bool:
         return not self.has_formula or (use_laterals and self.instance.method != "metric")
@@ -107,22 +108,40 @@ class PointScorer:
             losses[:, 0] = 1 - self.single_site.services(profiles[:, 0])
             held = self.single_site.on_hand(profiles[:, 0]) + profiles[:, 1:].sum(axis=1)
             return network.holding_cost * held, losses
-        if not self.has_formula or (is_probe and network.has_lanes):
-            return _simulate(network, self._probes if is_probe else self.orders, profiles)
+        if is_probe and self.is_simulated(network.has_lanes):
+            flags = np.full(len(profiles), network.has_lanes)
+            return _simulate(network, self.instance.screening_orders(), profiles, flags)
+        if not self.has_formula:
+            return self._simulated(profiles, network.has_lanes)
         if not network.rates.any():
             return network.holding_cost * profiles.sum(axis=1), np.zeros((*profiles.shape, 4))
         tables = exact_tables(self.instance.without_lanes, profiles[:, :, None])[:, :, 0]
         cost = tables[..., COST].sum(axis=1)
         losses = np.tile(tables[..., DIRECT_LOSS:] / np.maximum(self.shares, 1e-300)[:, None], 2)
         if network.has_lanes:  # only what laterals change is left to the simulation
-            lending = _simulate(network, self.orders, profiles)
-            alone = _simulate(self.instance.without_lanes, self.orders, profiles)
+            lending = self._simulated(profiles, True)
+            alone = self._simulated(profiles, False)
             share = np.minimum((losses + 1e-12) / (alone[1] + 1e-12), 2.0)
             return cost + lending[0] - alone[0], losses + (lending[1] - alone[1]) * share
         return cost, losses
 
+    def _simulated(self, profiles: Ints, use_laterals: bool) -> tuple[Floats, Floats]:
+        """A pass over the orders has room to spare, so it scores each profile both ways."""
+        known, choices = self._by_policy, sorted({False, *self.lateral_choices, use_laterals})
+        rows = list(map(tuple, profiles.tolist()))
+        if new := [
+            (row, way) for row in rows if (row, use_laterals) not in known for way in choices
+        ]:
+            levels, flags = (np.array(column) for column in zip(*new, strict=True))
+            figures = _simulate(self.instance.network, self.orders, levels, flags)
+            known.update(zip(new, zip(*figures, strict=True), strict=True))
+        costs, losses = zip(*(known[row, use_laterals] for row in rows), strict=True)
+        return np.array(costs), np.array(losses)
 
-def _simulate(network: Network, orders: OrderStream, profiles: Ints) -> tuple[Floats, Floats]:
-    scores, short = serve_profiles(network, orders, profiles)
+
+def _simulate(
+    network: Network, orders: OrderStream, profiles: Ints, use_laterals: Flags
+) -> tuple[Floats, Floats]:
+    scores, short = serve_profiles(network, orders, profiles, use_laterals)
     asked = orders.totals[1:, :, [UNITS, UNITS, ORDERS, ORDERS]].sum(axis=0)
     return scores[:, COST], np.where(asked > 0, short / asked.clip(1), profiles[:, :, None] == 0)

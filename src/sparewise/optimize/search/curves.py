@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.model.network import DIRECT_LOSS, Floats, Ints
+from sparewise.compiled import brief_kernel
+from sparewise.model.network import DIRECT_LOSS, WINDOW_LOSS, Floats, Ints
 from sparewise.optimize.constraints import Constraints, Scored
 from sparewise.optimize.search.knapsack import solve_knapsack
 from sparewise.optimize.tuning import CURVES
@@ -30,18 +31,55 @@ class Curves(NamedTuple):
     tables: Floats
 
     def profiles(self, picks: Ints) -> Ints:
-        sites = np.arange(picks.shape[1] - 1)
-        return self.grid.levels[picks[:, -1:], sites, picks[:, :-1]]
+        return _profiles(self.grid.levels, picks)
+
+    def take(self, rows: Ints) -> "Curves":
+        return Curves(LevelGrid(self.grid.levels[rows], is_whole=False), self.tables[rows])
 
     def by_site(self, profile: Ints) -> Floats:
         """Each site's share of the score of a profile on the grid."""
-        row = np.searchsorted(self.grid.levels[:, 0, 0], profile[0])
-        options = (self.grid.levels[row] == profile[:, None]).argmax(axis=1)
-        return np.asarray(self.tables[row, np.arange(len(profile)), options])
+        return _by_site(self.grid.levels, self.tables, profile)
 
     def best_score(self) -> Floats:
         """The score with the most stock everywhere."""
-        return np.asarray(self.by_site(self.grid.levels[-1].max(axis=1)).sum(axis=0))
+        return _fullest(self.grid.levels, self.tables)[1]
+
+
+@brief_kernel
+def _profiles(levels: Ints, picks: Ints) -> Ints:
+    profiles = np.empty((len(picks), levels.shape[1]), np.int64)
+    for row in range(len(picks)):
+        for site in range(levels.shape[1]):
+            profiles[row, site] = levels[picks[row, -1], site, picks[row, site]]
+    return profiles
+
+
+@brief_kernel
+def _by_site(levels: Ints, tables: Floats, profile: Ints) -> Floats:
+    """A level that the grid skips counts as the next one below."""
+    scores, row = np.empty((len(profile), 3)), 0
+    while row + 1 < len(levels) and levels[row, 0, 0] < profile[0]:
+        row += 1
+    for site in range(len(profile)):
+        option = 0
+        while option + 1 < levels.shape[2] and 0 <= levels[row, site, option + 1] <= profile[site]:
+            option += 1
+        for column in range(3):
+            scores[site, column] = tables[row, site, option, column]
+    return scores
+
+
+@brief_kernel
+def _fullest(levels: Ints, tables: Floats) -> tuple[Ints, Floats]:
+    profile, score = np.zeros(levels.shape[1], np.int64), np.zeros(3)
+    for site in range(len(profile)):
+        option = 0
+        while option + 1 < levels.shape[2] and levels[-1, site, option + 1] >= 0:
+            option += 1
+        profile[site] = levels[-1, site, option]
+        for column in range(3):
+            score[column] += tables[-1, site, option, column]
+    return profile, score
 
 
 def low_quantile_level(mean: Floats, deviation: Floats) -> Floats:
@@ -60,14 +98,25 @@ def spread_levels(
     first: Floats, last: Floats, lowest: Ints, highest: Ints, width: int
 ) -> LevelGrid:
     """The lowest level, then up to `width` evenly from `first` to `last`, along a new last axis."""
-    stop = np.clip(last, lowest, highest)[..., None]
-    start = np.minimum(np.maximum(first, lowest + 1)[..., None], stop)
+    stop = np.minimum(np.maximum(last, lowest), highest)
+    start = np.minimum(np.maximum(first, lowest + 1), stop)
+    bounds = np.empty((3, *start.shape))
+    bounds[0], bounds[1], bounds[2] = lowest, start, stop
     needed = int((stop - start).max()) + 1
-    stride = np.maximum((stop - start) / (width - 1), 1.0)
-    spread = np.rint(start + stride * np.arange(min(needed, width)))
-    spread[(spread > stop) | (stop == lowest[..., None])] = -1
-    bottom = np.broadcast_to(lowest[..., None], stop.shape)
-    return LevelGrid(np.concatenate([bottom, spread], axis=-1).astype(np.int64), needed <= width)
+    levels = _spread(bounds.reshape(3, -1), width, min(needed, width))
+    return LevelGrid(levels.reshape(*start.shape, -1), needed <= width)
+
+
+@brief_kernel
+def _spread(bounds: Floats, width: int, count: int) -> Ints:
+    levels = np.empty((bounds.shape[1], count + 1), np.int64)
+    for row in range(len(levels)):
+        lowest, start, stop = bounds[0, row], bounds[1, row], bounds[2, row]
+        stride, levels[row, 0] = max((stop - start) / (width - 1), 1.0), lowest
+        for option in range(count):
+            level = np.rint(start + stride * option)
+            levels[row, option + 1] = -1 if level > stop or stop == lowest else level
+    return levels
 
 
 def join_grids(depot: LevelGrid, sites: LevelGrid) -> LevelGrid:
@@ -103,20 +152,26 @@ def cheapest_few_on_curves(
     curves: Curves, constraints: Constraints, holding_cost: float, count: int
 ) -> tuple[Ints, bool]:
     """At least one profile, and whether the search saw all of the grid."""
-    max_losses = constraints.attainable(curves.best_score()).max_losses
-    step = cost_step(curves, holding_cost)
-    choices = solve_knapsack(
-        curves.tables, max_losses, np.inf, step, count, CURVES.node_limit, False
-    )
+    fullest, best_score = _fullest(curves.grid.levels, curves.tables)
+    max_losses = constraints.max_losses
+    if best_score[DIRECT_LOSS] >= max_losses[0] or best_score[WINDOW_LOSS] >= max_losses[1]:
+        max_losses = constraints.attainable(best_score).max_losses
+    # Only a whole grid can prove anything, and the last nodes bring next to nothing else.
+    nodes = CURVES.node_limit if curves.grid.is_whole else CURVES.nodes_per_site * len(fullest)
+    step = _cost_step(fullest, holding_cost)
+    choices = solve_knapsack(curves.tables, max_losses, np.inf, step, count, nodes, False)
     if len(choices.picks) == 0:
-        return curves.grid.levels[-1:].max(axis=2), False
+        return fullest[None, :], False
     return curves.profiles(choices.picks), choices.is_complete
 
 
 def cost_step(curves: Curves, holding_cost: float) -> float:
     """About what one step in a centre's level costs."""
-    fullest = curves.grid.levels[-1].max(axis=1)
-    return holding_cost * max(float(fullest[1:].sum()) / len(fullest) / CURVES.cost_bands, 1.0)
+    return _cost_step(_fullest(curves.grid.levels, curves.tables)[0], holding_cost)
+
+
+def _cost_step(fullest: Ints, holding_cost: float) -> float:
+    return holding_cost * max(sum(fullest[1:].tolist()) / len(fullest) / CURVES.cost_bands, 1.0)
 
 
 def nearest_misses(

@@ -1,5 +1,8 @@
 """The cheapest profile without laterals, from curves at chosen depot levels."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +28,14 @@ from sparewise.optimize.tuning import CURVES
 
 
 class DepotHint(NamedTuple):
-    """A depot level near the best, and the exact curves at all levels if they are at hand."""
+    """A depot level near the best, and the exact curves at all levels if they are at hand.
+
+    If it `is_close`, a scan of sampled curves starts from that level and its neighbours alone.
+    """
 
     level: int
     curves: Curves | None = None
+    is_close: bool = False
 
 
 class DepotScan:
@@ -50,23 +57,31 @@ class DepotScan:
         span = network.order_quantity - 1
         top = high_quantile_level(mean, deviation) + 2 * (demand.sizes[-1] - 1) + span
         lowest, highest = constraints.lowest[0], constraints.highest[0]
-        depot = spread_levels(np.array(0.0), top, lowest, highest, CURVES.all_depot_levels_up_to)
-        if orders is not None or not depot.is_whole:
-            reach = np.array(CURVES.first_depot_deviations * deviation)
-            likely = spread_levels(
-                mean - reach, mean + reach + span, lowest, highest, CURVES.first_depot_levels
+        self.depot_bounds = int(lowest), int(min(max(top, lowest), highest))
+        self._is_whole = (
+            orders is None and self.depot_bounds[1] - lowest <= CURVES.all_depot_levels_up_to
+        )
+        if self._is_whole:
+            levels = np.arange(lowest, self.depot_bounds[1] + 1.0)
+        else:
+            likely = np.array(CURVES.first_depot_deviations)
+            levels = mean + deviation * likely + np.linspace(0, span, len(likely))
+            if hint and hint.is_close:
+                levels = hint.level + max(CURVES.depot_resolution * deviation // 1, 1) * np.arange(
+                    -1, 2
+                )
+            elif hint:
+                levels = np.append(levels, hint.level + np.arange(-1, 2))
+            levels = np.append(levels, self.depot_bounds if orders is None else ()).clip(
+                *self.depot_bounds
             )
-            depot = LevelGrid(np.append(likely.levels, depot.levels.max()), is_whole=False)
-            if hint:
-                near = np.clip(hint.level + np.arange(-1, 2), lowest, highest)
-                depot = depot._replace(levels=np.append(depot.levels, near))
-        self._is_whole = depot.is_whole
-        is_busy = network.rates[0] > CURVES.busy_depot_share * network.rates.sum()
-        resolution = CURVES.busy_depot_resolution if is_busy else CURVES.depot_resolution
+        self.is_depot_busy = bool(network.rates[0] > CURVES.busy_depot_share * network.rates.sum())
+        resolution = CURVES.busy_depot_resolution if self.is_depot_busy else CURVES.depot_resolution
         self._spreads[0] = np.hypot(deviation, min(span, mean) / 12**0.5)
+        self.depot_spread = float(self._spreads[0])
         self._finest_gap = max(self._spreads[0] * resolution, 1)
         known = hint.curves if hint else None
-        self.curves = known or self._curves_at(np.unique(depot.levels[depot.levels >= 0]))
+        self.curves = known or self._curves_at(np.array(sorted(set(map(round, levels.tolist())))))
 
     def cheapest(self, constraints: Constraints) -> Scored:
         """The best profile, or the closest. Sets `is_proven`."""
@@ -75,7 +90,9 @@ class DepotScan:
             best, self.is_proven = cheapest_on_curves(
                 self.curves, constraints, network.holding_cost
             )
-            if not self.refine(best.profile[0]):
+            # Where the targets are out of reach so far, the fullest depot may reach them.
+            is_short = not constraints.is_met(best.score) and self.add_levels(self.depot_bounds[1:])
+            if not is_short and not self.refine(best.profile[0]):
                 break
         if self.is_proven or self._orders is not None:
             return best
@@ -90,18 +107,25 @@ class DepotScan:
         return np.asarray(exact_tables(self._network, profiles[:, :, None]).sum(axis=(1, 2)))
 
     def refine(self, level: int) -> bool:
-        """Halve the gaps on each side of a depot level, unless they are fine enough."""
-        levels = self.curves.grid.levels[:, 0, 0]
-        row = np.searchsorted(levels, level)
+        """Halve the gaps beside a depot level, unless they are fine enough, or look beyond it."""
+        levels, level = self.depot_levels, int(level)
+        row = bisect_left(levels, level)
         around = levels[max(row - 1, 0) : row + 2]
-        middles = ((around[:-1] + around[1:]) // 2)[np.diff(around) > self._finest_gap]
-        return self.add_levels(middles)
+        new = [(low + high) // 2 for low, high in pairwise(around) if high - low > self._finest_gap]
+        if level in (levels[0], levels[-1]):
+            stride = max(2 * (around[-1] - around[0]), 1)
+            new += [max(level - stride, self.depot_bounds[0])] * (level == levels[0])
+            new += [min(level + stride, self.depot_bounds[1])] * (level == levels[-1])
+        return self.add_levels(new)
 
-    def add_levels(self, depot_levels: Ints) -> bool:
+    @property
+    def depot_levels(self) -> list[int]:
+        return list(self.curves.grid.levels[:, 0, 0].tolist())
+
+    def add_levels(self, depot_levels: Iterable[int]) -> bool:
         """Add curves at these depot levels, and say whether any was new."""
-        new = np.setdiff1d(depot_levels, self.curves.grid.levels[:, 0, 0])
-        if len(new):
-            self.curves = stack_curves(self.curves, self._curves_at(new))
+        if new := sorted({*depot_levels} - {*self.depot_levels}):
+            self.curves = stack_curves(self.curves, self._curves_at(np.array(new)))
         return len(new) > 0
 
     def _curves_at(self, depot_levels: Ints) -> Curves:

@@ -1,29 +1,34 @@
-"""The cheapest profile with laterals, searched by simulation on common random numbers."""
+"""The cheapest profile with laterals, searched by simulation on common random numbers.
 
-from functools import cached_property
+One pass over the orders scores many profiles, if they share a depot level. So the search measures
+curves at a few depot levels, and then scores the profiles that those predict to be best.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from sparewise.model.demand_law import DemandLaw, lead_time_demand
-from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
-from sparewise.model.simulation.serving import score_by_serving
+from sparewise.model.network import DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
+from sparewise.model.simulation.scoring import score_by_serving
 from sparewise.model.simulation.streams import OrderStream
 from sparewise.optimize.constraints import Constraints, Scored, granularity
-from sparewise.optimize.search.curves import (
-    Curves,
-    cheapest_few_on_curves,
-    cheapest_on_curves,
-    nearest_misses,
-)
+from sparewise.optimize.search.corrected_curves import LateralEffect
+from sparewise.optimize.search.curves import Curves, cheapest_on_curves
 from sparewise.optimize.search.depot_scan import DepotScan
 from sparewise.optimize.search.local_search import LocalSearch
-from sparewise.optimize.tuning import LATERAL_SEARCH
+from sparewise.optimize.search.measured_search import MeasuredSearch, is_long_move
+from sparewise.optimize.search.pooling_walk import PoolingWalk
+from sparewise.optimize.search.sweep import sweep
+from sparewise.optimize.tuning import LATERAL_SEARCH, SWEEP
 
 
 class LateralSearch:
-    """A local search that starts from the curves without laterals, corrected for their effect.
+    """It starts from the curves without laterals, corrected for their effect.
 
-    Profiles are screened on the short stream `probes`, and scored on the longer `blocks`.
+    Profiles are scored on `blocks`, and a sweep screens them first on the shorter `probes`. Where
+    the centres pool their stock, or one unit is much of the cost, it ends on the stream `longer`.
     """
 
     def __init__(
@@ -33,114 +38,194 @@ class LateralSearch:
         scan: DepotScan,
         blocks: list[OrderStream],
         probes: OrderStream,
+        longer: Callable[[], OrderStream] | None = None,
     ) -> None:
         self._network, self._demand, self._scan = network, demand, scan
-        self._blocks, self._probes = blocks, probes
-        self._search = LocalSearch(scan.constraints, network.holding_cost, self._score, self._probe)
-        self._corrected = scan.curves
+        self._blocks, self._probes, self._longer = blocks, probes, longer
+        self._scored = self._scoring_on(blocks, scan.constraints)
+        self._corrected, self._effect = scan.curves, LateralEffect(np.zeros(len(network.rates)))
+        self._depot_step = max(round(scan.depot_spread * LATERAL_SEARCH.depot_step), 1)
+        self._search: MeasuredSearch | None = None
+        self._optimised_for = scan.constraints.max_losses
+        self._starts: set[bytes] = set()
 
     def starting_point(self, start: Scored, constraints: Constraints) -> tuple[Ints, float]:
         """The optimum on the corrected curves, and an optimistic cost for any plan with laterals.
 
         That cost is the optimum when the losses allowed are raised by the correction's error.
         """
-        holding_cost = self._network.holding_cost
-        seen: set[bytes] = set()
-        while len(seen) < LATERAL_SEARCH.curve_corrections and start.profile.tobytes() not in seen:
-            seen.add(start.profile.tobytes())
-            self._scan.refine(start.profile[0])
-            self._corrected, relative_errors = self._correct_curves(start.profile)
-            start, _ = cheapest_on_curves(self._corrected, constraints, holding_cost)
-        is_granular = granularity(self._network, start.cost) > 0
-        factors = (
-            np.array(LATERAL_SEARCH.sweep_loss_factors) if is_granular else 1 + relative_errors
+        network, self._scored.constraints = self._network, constraints
+        for _ in range(LATERAL_SEARCH.curve_corrections):
+            self._correct(start.profile, self._probes)
+            last, start = start, self._cheapest(self._corrected)
+            if not is_long_move(last.cost, start.cost):
+                break
+        factors = 1 + self._effect.relative_errors
+        if granularity(network, start.cost):
+            factors = np.array(SWEEP.loss_factors)
+        relaxed, _ = cheapest_on_curves(
+            self._corrected, constraints.scaled(factors), network.holding_cost
         )
-        relaxed, _ = cheapest_on_curves(self._corrected, constraints.scaled(factors), holding_cost)
         return start.profile, relaxed.cost
 
     def score(self, profile: Ints) -> Scored:
-        return self._search.add(profile)
+        return self._scored.add(profile)
 
     def optimise(self, constraints: Constraints) -> Scored:
-        """Screen the best profiles on the curves, which may lie far apart, and then descend."""
-        search, holding_cost = self._search, self._network.holding_cost
-        search.constraints = constraints
-        count = LATERAL_SEARCH.starts_per_factor
-        starts = [
-            cheapest_few_on_curves(self._corrected, constraints.scaled(f), holding_cost, count)[0]
-            for f in LATERAL_SEARCH.start_loss_factors
-        ]
-        search.screen(np.concatenate(starts), search.best(), LATERAL_SEARCH.descent.promoted)
-        best = search.descend(self._spreads, LATERAL_SEARCH.finest_step, LATERAL_SEARCH.descent)
-        return self._sweep(best, constraints)
+        self._scored.constraints, self._optimised_for = constraints, constraints.max_losses
+        for _ in range(1 + LATERAL_SEARCH.restarts):
+            first = self._cheapest(self._corrected)
+            if first.profile.tobytes() in self._starts:
+                break
+            self._starts.add(first.profile.tobytes())
+            self._search = self._search or self._search_from(first)
+            self._measure_depot_levels(self._search, first)
+            best = self._descend(LATERAL_SEARCH.rounds)
+            if not is_long_move(first.cost, best.cost):
+                break
+            self._correct(best.profile, self._blocks[0])
+        best = self._descend(0)
+        if self._is_pooling(best):
+            self._walk(best)
+        if granularity(self._network, best.cost):
+            contenders = sweep(
+                self._network, self._scored, self._corrected, self.orders, len(self._probes.days)
+            )
+            if len(np.unique(contenders, axis=0)) > 1:
+                self._lengthen()
+                self._scored.score(contenders)
+        return self._descend(0)
 
     def reoptimise(self, constraints: Constraints) -> Scored:
-        """Adjust to constraints that have shifted a little."""
-        self._search.constraints = constraints
-        steps = np.maximum(self._spreads * LATERAL_SEARCH.finest_step / 2, 1)
-        return self._search.improve(steps.astype(np.int64), LATERAL_SEARCH.reoptimisation)
+        """Go on from the last search, if there was one and the constraints have shifted little."""
+        if not self._starts:
+            return self.optimise(constraints)
+        shares = self._scored.best().score[DIRECT_LOSS:] / constraints.max_losses
+        shifts = np.abs(constraints.max_losses / self._optimised_for - 1)
+        if shifts[shares.argmax()] > LATERAL_SEARCH.long_shift:
+            return self.optimise(constraints)
+        self._scored.constraints = constraints
+        return self._descend(LATERAL_SEARCH.reoptimisation_rounds)
 
-    def _sweep(self, best: Scored, constraints: Constraints) -> Scored:
-        """Screen many cheaper profiles: the more, the larger one unit's share of the cost."""
-        holding_cost, promoted = self._network.holding_cost, LATERAL_SEARCH.sweep_promoted
-        orders = LATERAL_SEARCH.sweep_orders * granularity(self._network, best.cost)
-        count = int(orders / len(best.profile) / len(self._probes.days))
-        factors = np.array(LATERAL_SEARCH.sweep_loss_factors)
-        for _ in range(LATERAL_SEARCH.sweeps if count > promoted else 0):
-            nearly_feasible = nearest_misses(
-                self._corrected, constraints, factors, best.cost, holding_cost, count
-            )
-            shifted = constraints.clip(best.profile + self._shifts(count))
-            self._search.screen(np.concatenate([nearly_feasible, shifted]), best, promoted)
-            last, best = best, self._search.best()
-            if best.cost > last.cost - holding_cost / 4:
-                break
-        return best
+    def _descend(self, rounds: int) -> Scored:
+        """If no proposal is feasible, as for a target too high for the curves, go step by step."""
+        if rounds and (self._search or self._scored.ceiling() == np.inf):
+            if self._search is None:
+                self._search = self._search_from(self._scored.best())
+                self._search.measure(self._scored.best().profile)
+            self._search.descend(rounds)
+        if rounds and self._scan.is_depot_busy:
+            self._tune_depot()
+        best = self._scored.best()
+        if self._scored.constraints.is_met(best.score):
+            return best
+        spreads = self._spreads(best.profile)
+        return self._scored.descend(spreads, LATERAL_SEARCH.finest_step, LATERAL_SEARCH.recovery)
 
-    def _shifts(self, count: int) -> Ints:
-        """Drop a unit, and move another between neighbours. Single steps do not predict that."""
-        units = np.eye(len(self._network.rates), dtype=np.int64)
-        nearest = self._network.lenders[:, 0]
-        moved = (units - units[nearest])[nearest >= 0]
-        moves = np.concatenate([moved, -moved])
-        dropped, move = np.divmod(np.arange(min(count, len(units) * len(moves))), len(moves))
-        return np.asarray(moves[move] - units[dropped])
+    def _tune_depot(self) -> None:
+        """Where the depot has most of the customers, only its own level can fine-tune service."""
+        scored, best = self._scored, self._scored.best()
+        profiles = np.array([best.profile, self._cheapest(self._corrected).profile])
+        least_step = max(LATERAL_SEARCH.min_saving * best.cost / self._network.holding_cost, 1)
+        step, moves = self._depot_step, 0
+        while step >= least_step and moves < LATERAL_SEARCH.depot_moves:
+            level = best.profile[0]
+            for tried in (level - step, level + step):
+                profiles[:, 0] = tried
+                scored.score(scored.constraints.clip(profiles))
+            best, moves = scored.best(), moves + 1
+            if best.profile[0] == level:
+                step //= 2
 
-    def _score(self, profiles: Ints) -> Floats:
-        scores = [score_by_serving(self._network, block, profiles) for block in self._blocks]
-        return np.asarray(sum(scores) / len(scores))
-
-    def _probe(self, profiles: Ints) -> Floats:
-        return score_by_serving(self._network, self._probes, profiles)
-
-    def _correct_curves(self, profile: Ints) -> tuple[Curves, Floats]:
-        """Correct the curves by simulating `profile` with and without laterals.
-
-        The direct loss is scaled by the ratio of the two results. At each centre that can borrow,
-        the window loss falls by the share that laterals serve, and the cost rises in proportion to
-        it. Also gives a relative error for each loss, which grows with its correction.
-        """
-        curves, borrows = self._scan.curves, self._network.lenders[:, 0] >= 0
-        with_laterals = self._probe(profile[None, :])[0]
-        without = score_by_serving(self._network.without_lanes(), self._probes, profile[None, :])[0]
-        late = curves.by_site(profile)[:, WINDOW_LOSS]
-        borrowers_late = max(
-            without[WINDOW_LOSS] * late[borrows].sum() / max(late.sum(), 1e-12), 1e-9
+    def _is_pooling(self, best: Scored) -> bool:
+        """Whether the window target binds although laterals serve much of what would be late."""
+        share = best.score[WINDOW_LOSS] / self._scored.constraints.max_losses[1]
+        return bool(
+            share > LATERAL_SEARCH.binding_share
+            and self._effect.served_share > LATERAL_SEARCH.pooling_share
         )
-        served_share = (without[WINDOW_LOSS] - with_laterals[WINDOW_LOSS]) / borrowers_late
-        served_share = np.clip(served_share, 0.0, 0.99)
-        tables = curves.tables.copy()
-        asked = np.where(borrows[:, None] & (curves.grid.levels >= 0), tables[..., WINDOW_LOSS], 0)
-        tables[..., COST] += asked * (with_laterals[COST] - without[COST]) / borrowers_late
-        ratio = (with_laterals[DIRECT_LOSS] + 1e-9) / (without[DIRECT_LOSS] + 1e-9)
-        tables[..., DIRECT_LOSS] *= ratio
-        tables[..., WINDOW_LOSS] -= asked * served_share
-        lent = served_share * borrowers_late / (without[DIRECT_LOSS] + 1e-9)
-        relative_errors = np.array([0.5 * abs(ratio - 1) + 0.04 * lent, 0.2 * served_share])
-        return curves._replace(tables=tables), relative_errors
 
-    @cached_property
-    def _spreads(self) -> Floats:
-        """Of lead-time demand, with the depot's delay as it is where the search starts."""
-        delay_days = self._network.least_delay_days(self._search.best().profile[0])
+    def _walk(self, best: Scored) -> None:
+        if not self._demand.is_plain and not granularity(self._network, best.cost):
+            self._lengthen()
+        self._search = self._search_from(best, is_pooling=True)
+        PoolingWalk(self._search, best.profile, self._depot_step).run(self.orders)
+        self._descend(LATERAL_SEARCH.rounds)
+
+    def _lengthen(self) -> None:
+        """Forget all scores and measured curves, and go on with the longer stream."""
+        if self._longer:
+            self._blocks, self._longer, self._search = [self._longer()], None, None
+            self._scored = self._scoring_on(self._blocks, self._scored.constraints)
+
+    def _measure_depot_levels(self, search: MeasuredSearch, first: Scored) -> None:
+        """The best on the corrected curves, a level on each side of the best one measured, and any
+        far from those that come close."""
+        params = LATERAL_SEARCH
+        tolerance = params.granular_depot_tolerance * granularity(self._network, first.cost)
+        ceiling = first.cost * (1 + params.depot_tolerance + tolerance)
+        start: Ints | None = first.profile
+        costs: dict[int, float] = {}
+        while start is not None and len(costs) < params.depot_levels:
+            costs[int(start[0])] = search.prospect(search.measure(start)).nominal
+            start = self._start_beside(min(costs, key=costs.__getitem__), [*costs])
+            if start is None:
+                start = self._start_elsewhere([*costs], ceiling)
+
+    def _start_beside(self, best: int, measured: list[int]) -> Ints | None:
+        (lowest, *_), (highest, *_), _ = self._scored.constraints
+        step = self._depot_step
+        for side in (1, -1):
+            level = int(min(max(best + side * step, lowest), highest))
+            if level == best or any(0 < side * (own - best) <= 2 * step for own in measured):
+                continue
+            if all(2 * abs(own - level) >= abs(level - best) for own in self._scan.depot_levels):
+                self._scan.add_levels([level])
+                self._corrected = self._effect.correct(self._scan.curves)
+            row = np.abs(self._corrected.grid.levels[:, 0, 0] - level).argmin(0, keepdims=True)
+            if self._corrected.grid.levels[row[0], 0, 0] not in measured:
+                return self._cheapest(self._corrected.take(row)).profile
+        return None
+
+    def _start_elsewhere(self, measured: list[int], ceiling: float) -> Ints | None:
+        """Whole units at the centres can make a distant depot level the best."""
+        distances = np.abs(self._corrected.grid.levels[:, :1, 0] - measured)
+        rows = np.flatnonzero(distances.min(axis=1) >= self._depot_step)
+        if len(rows) == 0:
+            return None
+        found = self._cheapest(self._corrected.take(rows))
+        is_close = found.cost < ceiling and self._scored.constraints.is_met(found.score)
+        return found.profile if is_close else None
+
+    @property
+    def orders(self) -> int:
+        """How many the scores now rest on."""
+        return sum(len(block.days) for block in self._blocks)
+
+    def _correct(self, profile: Ints, orders: OrderStream) -> None:
+        self._effect = LateralEffect.measure(self._network, orders, self._scan.curves, profile)
+        self._corrected = self._effect.correct(self._scan.curves)
+
+    def _cheapest(self, curves: Curves) -> Scored:
+        return cheapest_on_curves(curves, self._scored.constraints, self._network.holding_cost)[0]
+
+    def _search_from(self, start: Scored, *, is_pooling: bool = False) -> MeasuredSearch:
+        spreads, share = self._spreads(start.profile), granularity(self._network, start.cost)
+        if is_pooling:  # a centre with little demand of its own may yet hold much for the others
+            spreads = np.maximum(spreads, spreads[1:].mean())
+        return MeasuredSearch(self._network, self._scored, lambda: self._corrected, spreads, share)
+
+    def _spreads(self, profile: Ints) -> Floats:
+        """Of lead-time demand, with the depot's delay as it is at this profile."""
+        delay_days = self._network.least_delay_days(profile[0])
         return lead_time_demand(self._network, self._demand, delay_days).deviations
+
+    def _scoring_on(self, blocks: list[OrderStream], constraints: Constraints) -> LocalSearch:
+        score = partial(_mean_score, self._network, blocks)
+        probe = partial(score_by_serving, self._network, self._probes)
+        return LocalSearch(constraints, self._network.holding_cost, score, probe)
+
+
+def _mean_score(network: Network, blocks: list[OrderStream], profiles: Ints) -> Floats:
+    first, *others = (score_by_serving(network, block, profiles) for block in blocks)
+    return sum(others, first) / len(blocks) if others else first

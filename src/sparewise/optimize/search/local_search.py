@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sparewise.compiled import brief_kernel
 from sparewise.model.network import COST, Floats, Ints
 from sparewise.optimize.constraints import Constraints, Scored
 from sparewise.optimize.search.moves import best_row, predict_moves, single_steps
@@ -26,27 +27,45 @@ class _Memo:
 
     def __init__(self, scorer: Scorer, sites: int) -> None:
         self._scorer = scorer
-        self.rows: dict[bytes, int] = {}
         self.profiles, self.scores = np.empty((0, sites), np.int64), np.empty((0, 3))
 
     def unseen(self, profiles: Ints) -> Ints:
-        places = {key: place for place, key in enumerate(_keys(profiles)) if key not in self.rows}
-        return profiles[list(places.values())] if len(places) < len(profiles) else profiles
+        return _look_up(self.profiles, profiles)[0]
 
     def score(self, profiles: Ints) -> Floats:
-        new = self.unseen(profiles)
+        new, rows = _look_up(self.profiles, profiles)
         if len(new):
-            self.rows.update(
-                zip(_keys(new), range(len(self.rows), len(self.rows) + len(new)), strict=True)
-            )
             self.profiles = np.concatenate([self.profiles, new])
             self.scores = np.concatenate([self.scores, self._scorer(new)])
-        return self.scores[[self.rows[key] for key in _keys(profiles)]]
+        return self.scores.take(rows, axis=0)
 
 
-def _keys(profiles: Ints) -> list[bytes]:
-    data, size = profiles.tobytes(), profiles.itemsize * profiles.shape[1]
-    return [data[start : start + size] for start in range(0, len(data), size)]
+@brief_kernel
+def _look_up(known: Ints, profiles: Ints) -> tuple[Ints, Ints]:
+    """The distinct profiles that are not `known`, and each one's row once those are appended."""
+    sites, size, count = profiles.shape[1], 4 * (len(known) + len(profiles)) + 1, 0
+    table, rows = np.full(size, -1), np.empty(len(profiles), np.int64)
+    new = np.empty((len(profiles), sites), np.int64)
+    for index in range(-len(known), len(profiles)):
+        own, key = known[index] if index < 0 else profiles[index], 0
+        for site in range(sites):
+            key = key * 1_000_003 + own[site]
+        slot, is_same = key % size, False
+        while table[slot] >= 0 and not is_same:
+            row = table[slot]
+            other, is_same = known[row] if row < len(known) else new[row - len(known)], True
+            for site in range(sites):
+                is_same &= other[site] == own[site]
+            slot = (slot + (not is_same)) % size
+        if index < 0:
+            table[slot] = len(known) + index
+            continue
+        if not is_same:
+            for site in range(sites):
+                new[count, site] = own[site]
+            table[slot], count = len(known) + count, count + 1
+        rows[index] = table[slot]
+    return new[:count], rows
 
 
 class LocalSearch:
@@ -64,7 +83,17 @@ class LocalSearch:
         self._probed = self._scored if probe is None else _Memo(probe, len(constraints.lowest))
 
     def add(self, profile: Ints) -> Scored:
-        return Scored(profile, self._scored.score(profile[None, :])[0])
+        return Scored(profile, self.score(profile[None, :])[0])
+
+    def score(self, profiles: Ints) -> Floats:
+        return self._scored.score(profiles)
+
+    def unseen(self, profiles: Ints) -> Ints:
+        return self._scored.unseen(profiles)
+
+    def so_far(self) -> tuple[Ints, Floats]:
+        """All profiles scored, and their scores."""
+        return self._scored.profiles, self._scored.scores
 
     def best(self) -> Scored:
         """The cheapest profile scored that is feasible, or else the one that comes closest."""
@@ -88,7 +117,7 @@ class LocalSearch:
         for _ in range(params.rounds):
             visited.add(current.profile.tobytes())
             singles = single_steps(current.profile, steps, self.constraints)
-            effects, ceiling = self._relative_to(current, singles), self._ceiling()
+            effects, ceiling = self.probe_beside(current, singles), self.ceiling()
             moves = predict_moves(
                 singles, effects, self.constraints.max_losses, ceiling, cost_step, params.moves
             )
@@ -106,8 +135,8 @@ class LocalSearch:
 
     def screen(self, profiles: Ints, anchor: Scored, count: int) -> Ints:
         """Probe the new profiles beside `anchor`; score those that look best, and give them."""
-        profiles, ceiling = self._scored.unseen(profiles), self._ceiling()
-        scores, chosen = self._relative_to(anchor, profiles), []
+        profiles, ceiling = self._scored.unseen(profiles), self.ceiling()
+        scores, chosen = self.probe_beside(anchor, profiles), []
         # First the best feasible profile. After it, exceeding an allowed loss by some share is
         # penalised by half that share of the cost.
         for penalty in [_SERVICE_FIRST] + [abs(anchor.cost) / 2] * (count - 1):
@@ -120,11 +149,12 @@ class LocalSearch:
             self._scored.score(profiles[chosen])
         return profiles[chosen]
 
-    def _relative_to(self, anchor: Scored, profiles: Ints) -> Floats:
+    def probe_beside(self, anchor: Scored, profiles: Ints) -> Floats:
         """The anchor's score, plus the difference that probing finds to each profile."""
         probed = self._probed.score(np.concatenate([anchor.profile[None, :], profiles]))
         return np.asarray(probed[1:] + (anchor.score - probed[0]))
 
-    def _ceiling(self) -> float:
+    def ceiling(self) -> float:
+        """The cost to beat: that of the best feasible profile."""
         best = self.best()
         return best.cost if self.constraints.is_met(best.score) else np.inf

@@ -3,10 +3,12 @@
 import numpy as np
 
 from sparewise.compiled import brief_kernel, inner_kernel, kernel
-from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints
+from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
 from sparewise.optimize.constraints import Constraints
 from sparewise.optimize.search.knapsack import solve_knapsack
 from sparewise.optimize.tuning import NEIGHBOURHOODS
+
+_TRANSFERS_PER_SITE = 6
 
 
 @brief_kernel
@@ -88,3 +90,15 @@ def best_row(scores: Floats, max_losses: Floats, ceiling: float, penalty: float)
         if scores[row, COST] < ceiling and merit < least:
             best, least = row, merit
     return best
+
+
+def unit_transfers(network: Network) -> Ints:
+    """Each row moves a unit between a centre and a lender. The nearest come first, both ways."""
+    ranks, sites = np.nonzero(network.lenders[:, :_TRANSFERS_PER_SITE].T >= 0)
+    ends = np.column_stack([sites, network.lenders[sites, ranks]])
+    pairs = np.array(
+        [*dict.fromkeys(map(tuple, np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2).tolist()))]
+    )
+    units = np.eye(len(network.rates), dtype=np.int64)
+    pairs = pairs[: _TRANSFERS_PER_SITE * len(units)]
+    return np.asarray(units[pairs[:, 1]] - units[pairs[:, 0]])

@@ -30,20 +30,7 @@ def sampled_curves(
     """The losses are shares of units, or of lines. A bundle's lines fare as its units do."""
     is_by_lines = is_by_lines and len(orders.bundled_lines) == 0
     width = int(np.clip(600 // len(network.rates), 40, 200))
-    levels = np.full((len(depot_levels), len(network.rates), width), -1)
-    tables = np.full((*levels.shape, 3), np.inf)
-    units = orders.totals[:, :, UNITS].sum(axis=1)
-    most = min(int(orders.units.max(initial=0)) * (orders.most_in_flight + 1), 2**60)
-    _fill_rows(network, orders, constraints, depot_levels, most, is_by_lines, levels, tables)
-    # So far the tables hold unit-days owed and units missed; Little's law gives the cost.
-    owed = tables[..., COST] * network.rates.sum() / max(units.sum(), 1)
-    in_transit = (network.rates * network.transit_days)[:, None]
-    on_order = in_transit + (network.rates * network.lead_days)[:, None]
-    on_order[0] += network.mean_drawdown
-    tables[..., COST] = network.holding_cost * (levels + owed - on_order)
-    tables[..., COST] += network.pipeline_cost * in_transit
-    asked = orders.totals[1:, :, ORDERS] if is_by_lines else units[1:]
-    tables[..., DIRECT_LOSS:] /= max(asked.sum(), 1)
+    levels, tables = _fill_rows(network, orders, constraints, depot_levels, is_by_lines, width)
     return Curves(LevelGrid(levels, is_whole=False), tables)
 
 
@@ -53,25 +40,66 @@ def _fill_rows(
     orders: OrderStream,
     constraints: Constraints,
     depot_levels: Ints,
-    most_units: int,
     is_by_lines: bool,
-    levels: Ints,
-    tables: Floats,
-) -> None:
+    width: int,
+) -> tuple[Ints, Floats]:
+    sites, largest = len(network.rates), 0.0
+    levels = np.full((len(depot_levels), sites, width), -1)
+    tables = np.full((len(depot_levels), sites, width, 3), np.inf)
+    for units in orders.units:
+        largest = max(largest, units)
+    most_units = int(min(largest * (orders.most_in_flight + 1), 2.0**60))
     room, lots = allocate_shipments(orders), (network.order_quantity, network.position_step)
-    histograms = np.empty((len(network.rates), _bin(most_units) + 2, 3, 2))
+    histograms = np.zeros((sites, _bin(most_units) + 2, 3, 2))
     for row in range(len(depot_levels)):
-        histograms.fill(0.0)
         shipments = ship(orders, network.lead_days, depot_levels[row], room, *lots)
-        at_depot, tops = _count(network, orders, shipments, is_by_lines, histograms)
+        at_depot, waits, tops = _count(network, orders, shipments, is_by_lines, histograms)
         levels[row, 0, 0] = depot_levels[row]
         for column in range(3):
             tables[row, 0, 0, column] = at_depot[column]
-        for site in range(1, len(network.rates)):
-            bounds = (constraints.lowest[site], constraints.highest[site])
-            _read_off(
-                histograms[site], _bin(tops[site]) + 1, bounds, levels[row, site], tables[row, site]
+        for site in range(1, sites):
+            bounds, bins = (
+                (constraints.lowest[site], constraints.highest[site]),
+                _bin(tops[site]) + 1,
             )
+            _read_off(
+                histograms[site], bins, waits[site], bounds, levels[row, site], tables[row, site]
+            )
+            histograms[site, :bins] = 0.0
+    _as_scores(network, orders, is_by_lines, levels, tables)
+    return levels, tables
+
+
+@inner_kernel
+def _as_scores(
+    network: Network, orders: OrderStream, is_by_lines: bool, levels: Ints, tables: Floats
+) -> None:
+    """So far the tables hold unit-days owed and units missed. Little's law gives the cost."""
+    units = asked = total_rate = 0.0
+    for site in range(len(network.rates)):
+        total_rate += network.rates[site]
+        for batch in range(1, len(orders.totals)):
+            units += orders.totals[batch, site, UNITS]
+            asked += orders.totals[batch, site, ORDERS if is_by_lines else UNITS]
+    mean_drawdown = (network.order_quantity + network.position_step) / 2 - 1
+    for site in range(len(network.rates)):
+        in_transit = network.rates[site] * network.transit_days[site]
+        on_order = (
+            in_transit + network.rates[site] * network.lead_days + mean_drawdown * (site == 0)
+        )
+        for row in range(len(levels)):
+            for option in range(levels.shape[2]):
+                if levels[row, site, option] < 0:
+                    break
+                score = tables[row, site, option]
+                on_hand = (
+                    levels[row, site, option]
+                    + score[COST] * total_rate / max(units, 1.0)
+                    - on_order
+                )
+                score[COST] = network.holding_cost * on_hand + network.pipeline_cost * in_transit
+                score[DIRECT_LOSS] /= max(asked, 1.0)
+                score[WINDOW_LOSS] /= max(asked, 1.0)
 
 
 @inner_kernel
@@ -96,8 +124,9 @@ def _count(
     shipments: Shipments,
     is_by_lines: bool,
     histograms: Floats,
-) -> tuple[Floats, Ints]:
-    """Fill the centres' histograms; give the depot's own figures, and each centre's largest count.
+) -> tuple[Floats, Floats, Ints]:
+    """Fill the centres' histograms. Gives the depot's own figures, and for each centre the
+    unit-days that its customers would wait with no stock, and its largest count.
 
     A shipment that takes the units on order from a to b misses (b - S)+ - (a - S)+ at level S.
     A line is missed if its last unit is.
@@ -105,23 +134,29 @@ def _count(
     sites, size = len(network.rates), 4
     while size < 2 * orders.most_in_flight + 4:
         size *= 2
-    due_days, due_units = np.empty((sites, size)), np.empty((sites, size), np.int64)
-    counts, since = np.zeros((6, sites), np.int64), np.zeros(sites)
-    on_order, overdue, heads, late_heads, tails = (
-        counts[0],
-        counts[1],
-        counts[2],
-        counts[3],
-        counts[4],
+    # Each centre's ring of shipments: their days, and the units that it ordered before each.
+    due_days, totals = np.empty(sites * size), np.zeros(sites * size, np.int64)
+    heads, late_heads, tails = (
+        np.empty(sites, np.uint64),
+        np.empty(sites, np.uint64),
+        np.empty(sites, np.uint64),
     )
-    tops, at_depot, mask = counts[5], np.zeros(3), size - 1
+    tops, since, at_depot = np.zeros(sites, np.int64), np.zeros(sites), np.zeros(3)
+    one, mask, bins = np.uint64(1), np.uint64(size - 1), np.uint64(histograms.shape[1])
+    cells, waits = histograms.reshape(-1), np.zeros(sites)
     for centre in range(sites):
-        due_days[centre, 0] = np.inf
+        heads[centre] = late_heads[centre] = tails[centre] = centre * size
+        due_days[centre * size] = np.inf
 
-    def note(site: int, column: int, units: int, weight: float) -> None:
-        index = np.uint64(units if units < 2 * _BINS_PER_DOUBLING else _bin(units))
-        histograms[site, index, column, _WEIGHT] += weight
-        histograms[site, index, column, _SUM] += weight * units
+    def advance(slot: np.uint64, steps: np.uint64) -> np.uint64:
+        return (slot & ~mask) | ((slot + steps) & mask)
+
+    def note(site: np.uint64, column: int, units: int, weight: float) -> None:
+        index = units if units < 2 * _BINS_PER_DOUBLING else _bin(units)
+        cell = (site * bins + np.uint64(index)) * np.uint64(6) + np.uint64(2 * column)
+        cells[cell] += weight
+        if units >= 2 * _BINS_PER_DOUBLING:
+            cells[cell + one] += weight * (units - _edge(index))
 
     for shipment in range(len(shipments.orders)):
         order, units, ready = (
@@ -129,7 +164,7 @@ def _count(
             shipments.units[shipment],
             shipments.ready_days[shipment],
         )
-        today, site = orders.days[order], orders.sites[order]
+        today, site = orders.days[order], np.uint64(orders.sites[order])
         counted = 1.0 if orders.batches[order] > 0 else 0.0
         deadline = today + network.pipeline_days if network.pipeline_days > 0.0 else -np.inf
         arrival = max(ready, today) + network.transit_days[site]
@@ -138,45 +173,55 @@ def _count(
             is_last = shipment + 1 == len(shipments.orders)
             judged = 1 if is_last or shipments.orders[shipment + 1] != order else 0
         if site == 0:
-            at_depot[COST] += units * (arrival - today)
+            at_depot[COST] += counted * units * (arrival - today)
             at_depot[DIRECT_LOSS] += counted * judged * (ready >= today)
             at_depot[WINDOW_LOSS] += counted * judged * (ready >= today and ready > deadline)
             continue
-        while due_days[site, heads[site]] < today:
-            head = heads[site]
-            note(site, COST, on_order[site], due_days[site, head] - since[site])
-            on_order[site] -= due_units[site, head]
-            since[site], heads[site] = due_days[site, head], (head + 1) & mask
-        while due_days[site, late_heads[site]] < max(deadline, today):
-            overdue[site] -= due_units[site, late_heads[site]]
-            late_heads[site] = (late_heads[site] + 1) & mask
-        note(site, COST, on_order[site], today - since[site])
-        note(site, DIRECT_LOSS, on_order[site] + units - judged, -counted)
-        note(site, DIRECT_LOSS, on_order[site] + units, counted)
-        if arrival > deadline:
-            note(site, WINDOW_LOSS, overdue[site] + units - judged, -counted)
-            note(site, WINDOW_LOSS, overdue[site] + units, counted)
-        tail = tails[site]
-        due_days[site, tail], due_units[site, tail], since[site] = arrival, units, today
-        due_days[site, (tail + 1) & mask], tails[site] = np.inf, (tail + 1) & mask
-        on_order[site] += units
-        overdue[site] += units
-        tops[site] = max(tops[site], on_order[site])
-    return at_depot, tops
+        head, late_head, tail, last = heads[site], late_heads[site], tails[site], since[site]
+        ordered = totals[tail]
+        waits[site] += counted * units * (arrival - today)
+        # The first step takes no branch, which would be mispredicted half the time.
+        while True:
+            until = min(due_days[head], today)
+            note(site, COST, ordered - totals[head], until - last)
+            head, last = advance(head, np.uint64(due_days[head] < today)), until
+            if due_days[head] >= today:
+                break
+        note(site, COST, ordered - totals[head], today - last)
+        limit = max(deadline, today)
+        late_head = advance(late_head, np.uint64(due_days[late_head] < limit))
+        while due_days[late_head] < limit:
+            late_head = advance(late_head, one)
+        on_order, overdue = ordered + units - totals[head], ordered + units - totals[late_head]
+        note(site, DIRECT_LOSS, on_order - judged, -counted)
+        note(site, DIRECT_LOSS, on_order, counted)
+        note(site, WINDOW_LOSS, overdue - judged, -counted * (arrival > deadline))
+        note(site, WINDOW_LOSS, overdue, counted * (arrival > deadline))
+        due_days[tail], tail = arrival, advance(tail, one)
+        due_days[tail], totals[tail] = np.inf, ordered + units
+        heads[site], late_heads[site], tails[site], since[site] = head, late_head, tail, today
+        tops[site] = max(tops[site], on_order)
+    return at_depot, waits, tops
 
 
 @inner_kernel
 def _read_off(
-    histogram: Floats, bins: int, bounds: tuple[int, int], levels: Ints, table: Floats
+    histogram: Floats, bins: int, waits: float, bounds: tuple[int, int], levels: Ints, table: Floats
 ) -> None:
     """Choose levels within `bounds`, closer together where the loss is small, and tabulate them."""
-    # Each bin's sum becomes the sum of (units - S)+ over all bins, with S at its edge.
+    # A bin's sum of the units above its edge S becomes the sum of (units - S)+ over all bins.
     for column in range(3):
         weight = total = 0.0
         for index in range(bins - 1, -1, -1):
             weight += histogram[index, column, _WEIGHT]
-            total += histogram[index, column, _SUM]
+            total += histogram[index, column, _SUM] + histogram[index, column, _WEIGHT] * _edge(
+                index
+            )
             histogram[index, column, _SUM] = max(total - weight * _edge(index), 0.0)
+    # That took in the warm-ups, in which the pipelines fill, so scale it to the counted orders.
+    scale = waits / max(histogram[0, COST, _SUM], 1e-300)
+    for index in range(bins):
+        histogram[index, COST, _SUM] *= scale
     excess, (level, highest) = histogram[:, :, _SUM], bounds
     option, last_height, step = 0, np.inf, -1.0
     while option < len(levels):

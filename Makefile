@@ -4,6 +4,8 @@ VENV ?= .venv
 DEMO_OUTPUT ?= output
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# pip does this for any install but an editable one.
+COMPILE := $(BIN)/python -m compileall -q src flows data
 PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test test-slow lint constraints
@@ -38,9 +40,11 @@ $(BIN)/pip:
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Sparewise in $(VENV). This takes a few minutes, once."
 	$(INSTALL) -e .
+	@$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Sparewise and its test tools in $(VENV). This takes a few minutes, once."
 	$(INSTALL) -e '.[dev]'
+	@$(COMPILE)
 	@touch $(VENV)/.installed $@

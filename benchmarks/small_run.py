@@ -1,4 +1,4 @@
-"""A run of 20 parts beside an empty Prefect flow: `python -m benchmarks.small_run`."""
+"""A run of 20 lumpy parts beside an empty Prefect flow: `python -m benchmarks.small_run`."""
 
 import os
 import subprocess
@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from tests.folders import write_folder
+from benchmarks.scale import write_catalogue
 
 ROUNDS = 3
 EMPTY_FLOW = "from prefect import flow; flow(lambda: None, name='empty')()"
@@ -21,9 +21,7 @@ def main():
             "-m",
             "sparewise.flows",
             "run",
-            write_folder(root / "inputs"),
-            "--method",
-            "verified",
+            write_catalogue(root / "inputs", 20, 10, is_lumpy=True),
         ]
         environment = {name: v for name, v in os.environ.items() if not name.startswith("PREFECT")}
         environment |= {

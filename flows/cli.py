@@ -1,5 +1,6 @@
 """The `sparewise` command. Each command imports what it needs when it runs, to start at once."""
 
+import gc
 import sys
 from typing import Annotated, NoReturn
 
@@ -71,6 +72,7 @@ def main() -> None:
         status = leaving.code if isinstance(leaving.code, int) else int(leaving.code is not None)
         raise
     finally:
+        gc.freeze()  # or Python would spend half a second on collecting as it exits
         if has_given_up():
             exit_within(2, status)
 

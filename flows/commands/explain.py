@@ -1,29 +1,16 @@
 """`sparewise explain`."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from ..options import DEFAULT_OUTPUT, Output
+from .collecting import without_collecting
 
 Sku = Annotated[str, typer.Argument(metavar="SKU", help="The part's code.")]
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Loading Numba makes many objects and no garbage; looking for some takes half a second."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
-
-
-@_without_collecting()
+@without_collecting()
 def explain(sku: Sku, output: Output = DEFAULT_OUTPUT) -> None:
     """Show why a part has its levels, and what one unit more or less would do."""
     from sparewise.explain.explanation import print_explanation

@@ -16,6 +16,7 @@ from ..options import (
     Output,
     Workers,
 )
+from .collecting import without_collecting
 
 
 def run(
@@ -32,22 +33,26 @@ def run(
     no_prefect: NoPrefect = False,
 ) -> None:
     """Plan every part, and publish the warehouse, the feeds and the report."""
-    from sparewise.warehouse.lock import hold_output
-    from sparewise.warehouse.reading import open_warehouse
+    with without_collecting():
+        from sparewise.display.drawing import start_drawing
+        from sparewise.warehouse.lock import hold_output
+        from sparewise.warehouse.reading import open_warehouse
 
-    from ..preflight import check_before_starting
-    from ..reporting import report_to_prefect
-    from ..request import Request
-    from ..stopping import raising_on_sigterm
+        from ..preflight import check_before_starting
+        from ..reporting import report_to_prefect
+        from ..request import Request
+        from ..stopping import raising_on_sigterm
 
     check_before_starting(folder, output, dask)
+    start_drawing()
     request = Request(folder, output, as_of, method, full, force, workers, dask)
     # The output is let go before Prefect is waited for.
     with raising_on_sigterm(), ExitStack() as reporting, hold_output(output):
         observer = None if no_prefect else reporting.enter_context(report_to_prefect(request))
-        from sparewise.report.summary import print_summary
+        with without_collecting():
+            from sparewise.report.summary import print_summary
 
-        from ..planning import make_plan
+            from ..planning import make_plan
 
         make_plan(request, observer)
         with open_warehouse(output) as connection:

@@ -31,7 +31,17 @@ def test_help_and_sql_import_nothing_slow(command, demo_output):
         finished = command(*words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
         imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}
         assert "typer" in imported
-        assert not imported & {"prefect", "numba", "polars", "scipy", "altair"}
+        assert not imported & {"prefect", "numba", "polars", "scipy"}
+
+
+def test_explain_loads_the_optimiser_only_for_what_is_not_stored(command, demo_output, query):
+    for has_demand in (False, True):
+        chosen = "select min(sku) from part_plans where (demand_per_year > 0) = ?"
+        [(sku,)] = query(demo_output, chosen, has_demand)
+        words = "explain", sku, "--output", demo_output
+        finished = command(*words, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+        assert "Why the levels changed" in finished.stdout
+        assert ("numba" in finished.stderr.split()) == has_demand
 
 
 def test_help_gives_each_description_whole(command):

@@ -15,9 +15,21 @@ codes = st.sampled_from(
     ["007", "7A", "1E5", "NA", "12345678901234567890", "Ü-1", "A B", "1.10", "a;b", 'x"']
 )
 places = st.sampled_from(["Central", "North", "South"])
-days = st.dates(date(2019, 1, 1), date(2025, 12, 31))
-amounts = st.one_of(st.integers(1, 3000), st.integers(1, 5_000_000).map(lambda n: n / 1000))
-lines = st.lists(st.tuples(days, codes, places, amounts), min_size=1, max_size=12)
+
+
+@st.composite
+def plausible_lines(draw):
+    """No date or quantity lies so far from the rest that the reader rightly sets it aside."""
+    first, least = draw(st.dates(date(2019, 1, 1), date(2025, 9, 30))), draw(st.integers(20, 10**5))
+    days = st.dates(first, first + timedelta(days=59))
+    thousandths = st.integers(least, 50 * least)
+    amounts = st.one_of(
+        thousandths.map(lambda n: n / 1000), thousandths.map(lambda n: -(-n // 1000))
+    )
+    return draw(st.lists(st.tuples(days, codes, places, amounts), min_size=1, max_size=12))
+
+
+lines = plausible_lines()
 DATE_FORMS = {
     "%Y-%m-%d": "dmy",
     "%Y%m%d": "dmy",

@@ -13,6 +13,7 @@ from sparewise.nightly.run import run_plan
 from sparewise.warehouse import schema
 from sparewise.warehouse.publishing import edit_warehouse
 from tests.folders import write_folder
+from tests.plans import warehouse_alone
 
 _READ_EVERY_VIEW = """
 import sys, duckdb
@@ -92,3 +93,33 @@ def test_duckdb_1_1_reads_the_same_rows_from_every_view(output, tmp_path):
         return re.sub(r"\d+\.\d+", lambda m: f"{float(m[0]):.9g}", line) if is_sum else line
 
     assert list(map(rounded, old)) == list(map(rounded, lines()[1:]))
+
+
+def test_a_write_mends_a_view_or_a_comment_that_a_client_changed(output, query):
+    state = "select table_name, column_name, comment from duckdb_columns() order by all"
+    before = query(output, state)
+    for change in ("comment on column main.parts.sku is 'mine'", "drop view history.lanes"):
+        with edit_warehouse(output) as connection:
+            connection.execute(change)
+        assert query(output, state) != before
+        with edit_warehouse(output):
+            pass
+        assert query(output, state) == before
+
+
+def test_a_first_run_makes_its_warehouse_late_if_making_it_early_fails(
+    tmp_path, monkeypatch, query
+):
+    failures = [OSError("a passing fault")]
+
+    def fail_once(connection):
+        if failures:
+            raise failures.pop()
+        schema.migrate(connection)
+
+    monkeypatch.setattr("sparewise.warehouse.publishing.migrate", fail_once)
+    with warehouse_alone():
+        run_plan(write_folder(tmp_path / "inputs"), tmp_path / "new")
+    assert not failures
+    assert query(tmp_path / "new", "select count(*) from part_plans") == [(20,)]
+    assert not list((tmp_path / "new").rglob("empty*"))

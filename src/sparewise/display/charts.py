@@ -1,12 +1,10 @@
-"""Altair charts, drawn to SVG here so that the page needs no script to show or print them.
+"""Vega-Lite charts, drawn to SVG here so that the page needs no script to show or print them.
 
-Every mark carries its figure or has a shape of its own, so that none relies on colour.
+Every mark carries its figure or has a shape of its own, so that none relies on colour. The charts
+are plain dictionaries, since loading Altair to build them would take a tenth of a small run.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-
-import altair as alt
-from altair.utils.schemapi import debug_mode
 
 from sparewise.display.chart_rows import CostPoint as CostPoint
 from sparewise.display.chart_rows import ServicePair as ServicePair
@@ -14,31 +12,34 @@ from sparewise.display.chart_rows import StockPoint as StockPoint
 from sparewise.display.drawing import to_svg
 from sparewise.display.wording import number, percent
 
+Spec = dict[str, object]
+
 _BLUE, _AMBER, _INK, _MUTED, _RULE = "#2b6c9e", "#b45f06", "#1c2733", "#566573", "#e3e8ec"
 _FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
 _WIDTH = 390  # narrow enough to stay legible when a phone scales it down
-_ROW_HEIGHT = 28
+_BY_ROW = {"step": 28}
 _SERVICES = ("At once", "Within the window")
+_SHARE_AXIS = {"axis": {"format": "~%", "tickCount": 8}, "scale": {"zero": False}}
+_NAME_AXIS = {
+    "ticks": False,
+    "domain": False,
+    "labelPadding": 10,
+    "labelLimit": 160,
+    "labelColor": _INK,
+}
 
-# Altair would check each step against its schema, which takes longer than the drawing.
-_unchecked = debug_mode(False)
 
-
-@_unchecked
 def bars(values: Sequence[tuple[str, float]], show: Callable[[float], str] = number) -> str:
     """A labelled bar for each name and value, in the order given."""
     rows = [{"name": name, "value": value, "text": show(value)} for name, value in values]
-    longest = max(value for _, value in values) or 1
-    base = _chart(rows).encode(
-        alt.X("value:Q", axis=None, scale=alt.Scale(domain=[0, longest], nice=False)), _names()
-    )
-    labels = base.mark_text(align="left", dx=6).encode(text="text:N")
+    axes = _by_name(0, max(value for _, value in values) or 1)
+    bar = {"type": "bar", "color": _BLUE, "height": 18, "cornerRadiusEnd": 2}
+    label = {"type": "text", "align": "left", "dx": 6}
     return _draw(
-        [base.mark_bar(color=_BLUE, height=18, cornerRadiusEnd=2), labels], alt.Step(_ROW_HEIGHT)
+        [_layer(rows, bar, axes), _layer(rows, label, axes, text=_category("text"))], _BY_ROW
     )
 
 
-@_unchecked
 def service_chart(rows: Sequence[ServicePair]) -> str:
     """Direct and window service on one scale, with a line for each row."""
     points = [
@@ -48,36 +49,29 @@ def service_chart(rows: Sequence[ServicePair]) -> str:
     ]
     lowest = min(min(row.direct_service, row.window_service) for row in rows)
     room = max(1 - lowest, 0.02) * 0.32  # for the labels at either end
-    scale = alt.Scale(domain=[lowest - room, 1 + room], nice=False)
-    base = _chart(points).encode(alt.X("value:Q", axis=None, scale=scale), _names())
-    direct, window = _SERVICES
-    labels = base.encode(text="text:N")
+    axes, text = _by_name(lowest - room, 1 + room), _category("text")
+    line = {"type": "line", "color": _MUTED, "opacity": 0.4, "strokeWidth": 2}
     layers = [
-        base.mark_line(color=_MUTED, opacity=0.4, strokeWidth=2).encode(detail="name:N"),
-        base.mark_point(filled=True, size=90, opacity=1).encode(*_series([direct, window])),
-        labels.mark_text(align="right", dx=-9).transform_filter(alt.datum.kind == direct),
-        labels.mark_text(align="left", dx=9).transform_filter(alt.datum.kind == window),
+        _layer(points, line, axes, detail=_category("name")),
+        _layer(points, _dot(90), axes | _series(_SERVICES)),
+        _layer(points[::2], {"type": "text", "align": "right", "dx": -9}, axes, text=text),
+        _layer(points[1::2], {"type": "text", "align": "left", "dx": 9}, axes, text=text),
     ]
-    return _draw(layers, alt.Step(_ROW_HEIGHT))
+    return _draw(layers, _BY_ROW)
 
 
-@_unchecked
 def cost_curve(points: Sequence[CostPoint], target_name: str) -> str:
     """Each point's `cost` against its `target`, with a line for each `kind`."""
     kinds = list(dict.fromkeys(point["kind"] for point in points))
-    base = _chart(points).encode(
-        alt.X("target:Q", title=target_name, axis=alt.Axis(format="~%", tickCount=8)).scale(
-            zero=False
-        ),
-        alt.Y("cost:Q", title="Cost a year").scale(zero=False),
-    )
-    colour, shape = _series(kinds)
-    lines = base.mark_line().encode(colour, alt.StrokeDash("kind:N", legend=None, sort=kinds))
-    dots = base.mark_point(filled=True, size=70, opacity=1).encode(colour, shape)
-    return _draw([lines, dots], 280, width=600)
+    axes: Spec = {
+        "x": _amount("target", title=target_name, **_SHARE_AXIS),
+        "y": _amount("cost", title="Cost a year", scale={"zero": False}),
+    }
+    series, dashes = _series(kinds), _category("kind", legend=None, sort=kinds)
+    lines = _layer(points, {"type": "line"}, axes, color=series["color"], strokeDash=dashes)
+    return _draw([lines, _layer(points, _dot(70), axes | series)], 280, width=600)
 
 
-@_unchecked
 def stock_curve(curve: Sequence[StockPoint], in_use: StockPoint | None, service_name: str) -> str:
     """Stock value against service, near the marked points. Each point carries its figures."""
     marked = [point for point in curve if point["kind"]] + ([in_use] if in_use else [])
@@ -86,25 +80,27 @@ def stock_curve(curve: Sequence[StockPoint], in_use: StockPoint | None, service_
     highest = 2.5 * max(point["stock_value"] for point in marked)
     shown = [p for p in curve if p["service"] >= lowest and p["stock_value"] <= highest]
     shown = shown if len(shown) > 2 else list(curve)
+    axes: Spec = {
+        "x": _amount("service", title=service_name, **_SHARE_AXIS),
+        "y": _amount("stock_value", title="Stock value", axis={"tickCount": 5}),
+    }
 
-    def layer(points: Sequence[StockPoint]) -> alt.Chart:
-        return _chart([{**point, "figures": _figures(point)} for point in points]).encode(
-            alt.X("service:Q", title=service_name, axis=alt.Axis(format="~%", tickCount=8)).scale(
-                zero=False
-            ),
-            alt.Y("stock_value:Q", title="Stock value", axis=alt.Axis(tickCount=5)),
-        )
+    def layer(points: Sequence[StockPoint], mark: Mapping[str, object], **channels: object) -> Spec:
+        return _layer([{**p, "figures": _figures(p)} for p in points], mark, axes, **channels)
 
-    others = [point for point in shown if not point["kind"]]
+    others, figures = [point for point in shown if not point["kind"]], _category("figures")
     series = _series(list(dict.fromkeys(point["kind"] for point in marked)), has_legend=False)
+    label, kind = {"type": "text", "aria": False}, _category("kind")
     layers = [
-        layer(shown).mark_line(color=_BLUE, aria=False),
-        layer(others).mark_point(filled=True, size=22, color=_BLUE).encode(description="figures:N"),
-        layer(marked)
-        .mark_point(filled=True, size=170, opacity=1)
-        .encode(*series, description="figures:N"),
-        layer(marked[:1]).mark_text(align="left", dx=9, dy=13, aria=False).encode(text="kind:N"),
-        layer(marked[1:]).mark_text(align="right", dx=-9, dy=-9, aria=False).encode(text="kind:N"),
+        layer(shown, {"type": "line", "color": _BLUE, "aria": False}),
+        layer(
+            others,
+            {"type": "point", "filled": True, "size": 22, "color": _BLUE},
+            description=figures,
+        ),
+        layer(marked, _dot(170), description=figures, **series),
+        layer(marked[:1], {**label, "align": "left", "dx": 9, "dy": 13}, text=kind),
+        layer(marked[1:], {**label, "align": "right", "dx": -9, "dy": -9}, text=kind),
     ]
     return _draw(layers, 260, width=560)
 
@@ -116,24 +112,41 @@ def _figures(point: StockPoint) -> str:
     )
 
 
-def _chart(rows: Sequence[Mapping[str, object]]) -> alt.Chart:
-    return alt.Chart({"values": list(rows)})
+def _layer(
+    rows: Sequence[Mapping[str, object]], mark: Mapping[str, object], axes: Spec, **channels: object
+) -> Spec:
+    return {"data": {"values": list(rows)}, "mark": mark, "encoding": axes | channels}
 
 
-def _names() -> alt.Y:
-    axis = alt.Axis(ticks=False, domain=False, labelPadding=10, labelLimit=160, labelColor=_INK)
-    return alt.Y("name:N", sort=None, title=None, axis=axis)
+def _category(field: str, **options: object) -> Spec:
+    return {"field": field, "type": "nominal", **options}
 
 
-def _series(kinds: list[str], *, has_legend: bool = True) -> tuple[alt.Color, alt.Shape]:
-    legend = alt.Legend(title=None, orient="top") if has_legend else None
-    return (
-        alt.Color("kind:N", legend=legend).scale(domain=kinds, range=[_BLUE, _AMBER]),
-        alt.Shape("kind:N", legend=legend).scale(domain=kinds, range=["circle", "diamond"]),
-    )
+def _amount(field: str, **options: object) -> Spec:
+    return {"field": field, "type": "quantitative", **options}
 
 
-def _draw(layers: Sequence[alt.Chart], height: int | alt.Step, width: int = _WIDTH) -> str:
+def _dot(size: int) -> Spec:
+    return {"type": "point", "filled": True, "size": size, "opacity": 1}
+
+
+def _by_name(lowest: float, highest: float) -> Spec:
+    """A row for each `name`, with its `value` on a scale that has no axis."""
+    return {
+        "x": _amount("value", axis=None, scale={"domain": [lowest, highest], "nice": False}),
+        "y": _category("name", sort=None, title=None, axis=_NAME_AXIS),
+    }
+
+
+def _series(kinds: Sequence[str], *, has_legend: bool = True) -> Spec:
+    legend = {"title": None, "orient": "top"} if has_legend else None
+    return {
+        channel: _category("kind", legend=legend, scale={"domain": kinds, "range": looks})
+        for channel, looks in (("color", [_BLUE, _AMBER]), ("shape", ["circle", "diamond"]))
+    }
+
+
+def _draw(layers: Sequence[Spec], height: object, width: int = _WIDTH) -> str:
     text = {"labelFontSize": 13, "titleFontSize": 13, "labelColor": _MUTED, "titleColor": _MUTED}
     config = {
         "font": _FONT,
@@ -142,5 +155,6 @@ def _draw(layers: Sequence[alt.Chart], height: int | alt.Step, width: int = _WID
         "axis": {"gridColor": _RULE, "domainColor": _RULE, "tickColor": _RULE, **text},
         "legend": text,
     }
-    chart = alt.layer(*layers, width=width, height=height, autosize="fit-x", config=config)
-    return to_svg(chart.to_dict(validate=False))
+    return to_svg(
+        {"layer": layers, "width": width, "height": height, "autosize": "fit-x", "config": config}
+    )

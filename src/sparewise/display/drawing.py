@@ -39,13 +39,24 @@ def to_svg(chart: Mapping[str, object]) -> str:
     return answer["svg"]
 
 
-def _ask(question: str) -> dict[str, str]:
+def start_drawing() -> None:
+    """Start the process now, beside other work. If that fails, the first chart tries again."""
+    with _lock, suppress(OSError):
+        _running_process()
+
+
+def _running_process() -> subprocess.Popen[bytes]:
     process = _processes.get(os.getpid())
     if process is None or process.poll() is not None:
         _stop()
         process = _processes[os.getpid()] = subprocess.Popen(
             _COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
         )
+    return process
+
+
+def _ask(question: str) -> dict[str, str]:
+    process = _running_process()
     assert process.stdin and process.stdout
     deadline = threading.Timer(_PATIENCE_SECONDS, process.kill)
     deadline.daemon = True

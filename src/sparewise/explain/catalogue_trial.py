@@ -12,6 +12,7 @@ from sparewise.catalogue.pooling.frontier_rows import basis_of, held_frontiers
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS, Pool
 from sparewise.catalogue.pooling.targets import SERVICES
 from sparewise.catalogue.pooling.verdict import judge_targets, require_budget
+from sparewise.display.charts import StockPoint, stock_curve
 from sparewise.display.terminal import Terminal, table
 from sparewise.display.wording import MISSING, number, percent, served, signed, target
 from sparewise.errors import InputError
@@ -91,8 +92,6 @@ def print_catalogue_curve(pool: Pool, chart: Path | None) -> None:
     )
     terminal.print(table(["Direct", "Window", "Stock value", "Cost a year", ""], rows, align="r"))
     if chart:
-        from sparewise.display.charts import StockPoint, stock_curve  # Altair is slow to load
-
         varied = pool.options.varied
         points = [
             StockPoint(

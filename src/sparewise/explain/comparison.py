@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sparewise.api import optimize
 from sparewise.display.terminal import Terminal, table
 from sparewise.display.wording import MISSING, amount, money_decimals, number, percent, signed
+from sparewise.explain.best_at_prices import best_at_prices
 from sparewise.explain.figures import FigureBook, Figures
-from sparewise.explain.prices import best_at_prices
 from sparewise.explain.subject import Subject
 from sparewise.model.lots import LotTerms
 from sparewise.model.part import DAYS_PER_YEAR, Part

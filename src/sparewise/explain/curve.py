@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from rich.table import Table
 
 from sparewise.api import optimize
+from sparewise.display.charts import CostPoint, cost_curve
 from sparewise.display.terminal import Terminal, table
 from sparewise.display.wording import amount, number, percent
 from sparewise.explain.figures import FigureBook, Figures
@@ -112,8 +113,6 @@ def _bars(points: list[Point], *, plain: bool) -> Table:
 
 def save_curve(points: list[Point], varied: Varied, path: Path) -> None:
     """An SVG chart of the plans that meet their targets."""
-    from sparewise.display.charts import CostPoint, cost_curve  # Altair takes a second to load
-
     reached = [
         CostPoint(target=point.target, kind=kind, cost=plan.total_cost)
         for point in points

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple, Self
 
-from sparewise.api import evaluate
+import sparewise
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.optimize.constraints import TARGET_TOLERANCE
@@ -69,7 +69,9 @@ class FigureBook:
         """The figures of the case's own policy."""
         if known := self._seen.get(_key(case, case.lot_policy)):
             return known._replace(use_laterals=case.policy.use_laterals)
-        result = evaluate(case.part, case.policy.profile, method=case.method, **system_of(case))
+        result = sparewise.evaluate(
+            case.part, case.policy.profile, method=case.method, **system_of(case)
+        )
         return self.enter(case, Figures.of(result))
 
 

@@ -1,4 +1,4 @@
-"""What the catalogue's prices mean for one part, and the part's best plan at them."""
+"""What the catalogue's prices mean for one part."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,10 @@ import numpy as np
 from sparewise.explain.records import PartPlan
 from sparewise.model.network import COST, Floats
 from sparewise.model.part import Part
-from sparewise.model.results import Evaluation
-from sparewise.optimize.frontier.confirming import PointConfirmer
 from sparewise.optimize.frontier.points import STOCK, Basis
-from sparewise.optimize.frontier.pricing import extend_frontier
-from sparewise.optimize.frontier.scoring import PointScorer
-from sparewise.optimize.frontier.tracing import trace_frontier
-from sparewise.optimize.instance import build_instance, simulation_precision
 from sparewise.optimize.tuning import POOLING
 from sparewise.settings.catalogue import Measure
 from sparewise.warehouse.group_service import CatalogueService, GroupService
-from sparewise.warehouse.stored import StoredPart
 
 # Stands for the price of a target that is out of reach, as a multiple of the plan's whole cost.
 _UNBOUNDED = 1e6
@@ -95,19 +88,3 @@ def _per_unit(plan: PartPlan, *, is_budget: bool) -> float:
     if plan["holding_cost_per_year"]:
         return 0.0
     return POOLING.free_holding_rate * plan["unit_cost"] or plan["least_holding_cost"] or 1.0
-
-
-def best_at_prices(case: StoredPart, prices: PartPrices) -> Evaluation:
-    """As a run would plan the part if the prices stood still. Its own targets are floors."""
-    instance = build_instance(case.part, case.method, case.laterals, case.count_pipeline)
-    scorer, on_figures = (
-        PointScorer(instance, prices.basis, case.laterals),
-        prices.on_figures(case.part),
-    )
-    may_stay = case.policy.use_laterals in scorer.lateral_choices
-    frontier = trace_frontier(scorer, case.lot_policy if may_stay else None)
-    frontier = extend_frontier(scorer, frontier, on_figures)
-    precision = simulation_precision(instance.constraints, is_rough=False)
-    confirmer = PointConfirmer(instance, prices.basis, case.laterals, precision)
-    point = int(frontier.values(on_figures).argmin())
-    return confirmer.confirm(frontier, point, on_figures).evaluation

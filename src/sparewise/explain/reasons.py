@@ -6,9 +6,9 @@ from typing import cast
 
 from duckdb import DuckDBPyConnection
 
-from sparewise.api import optimize
+import sparewise
 from sparewise.display.wording import amount, percent
-from sparewise.explain.prices import PartPrices, best_at_prices
+from sparewise.explain.prices import PartPrices
 from sparewise.explain.records import LevelMove, PlanInputs
 from sparewise.explain.subject import Subject
 from sparewise.inputs.tables.declarations import PARTS
@@ -47,7 +47,7 @@ def why_laterals(subject: Subject) -> str:
         )
     if subject.prices:
         return _weigh_laterals(subject, subject.prices)
-    rival = optimize(
+    rival = sparewise.optimize(
         part,
         method=stored.method,
         laterals="never" if plan.use_laterals else "always",
@@ -70,6 +70,8 @@ def _weigh_laterals(subject: Subject, prices: PartPrices) -> str:
     stored, plan = subject.stored, subject.figures
     if not any(plan.profile[1:]):
         return "No centre has stock to lend."
+    from sparewise.explain.best_at_prices import best_at_prices  # which loads Numba
+
     other: Laterals = "never" if plan.use_laterals else "always"
     rival = best_at_prices(replace(stored, laterals=other), prices)
     opening = "On: without" if plan.use_laterals else "Off: with"

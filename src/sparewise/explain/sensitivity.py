@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-from sparewise.api import evaluate, simulate
+import sparewise
 from sparewise.display.wording import percent
 from sparewise.explain.figures import Figures, system_of
 from sparewise.explain.subject import Subject
@@ -49,11 +49,12 @@ def single_steps(subject: Subject) -> list[Step]:
     def measure(profile: tuple[int, ...]) -> Evaluation:
         rules = system_of(stored)
         if subject.plan["evaluator"] == "simulation":
-            return simulate(stored.part, profile, orders=_ORDERS, **rules)
-        return evaluate(stored.part, profile, method=stored.method, **rules)
+            return sparewise.simulate(stored.part, profile, orders=_ORDERS, **rules)
+        return sparewise.evaluate(stored.part, profile, method=stored.method, **rules)
 
+    base = measure(plan.profile)  # first, so that one thread loads Numba
     with ThreadPoolExecutor() as pool:
-        base, *others = pool.map(measure, [plan.profile, *profiles])
+        others = list(pool.map(measure, profiles))
     steps = []
     for (index, units), other in zip(moves, others, strict=True):
         location = stored.part.locations[index]

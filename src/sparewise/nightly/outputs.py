@@ -1,5 +1,9 @@
 """Makes the files that go with a staged warehouse, and publishes them with it."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
 from pathlib import Path
 
 from sparewise.report.page import write_report
@@ -12,6 +16,21 @@ from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.snapshot import connect
 from sparewise.warehouse.swapping import swap_in
 
+# Beyond this size of warehouse, the outputs take turns, so that their memory does not add up.
+_MOST_BYTES_AT_ONCE = 20_000_000
+
+
+def write_each(staged: Layout, first: Callable[[], object], second: Callable[[], object]) -> None:
+    """For a small plan both at once, since each waits much for DuckDB or for its charts."""
+    if staged.warehouse.stat().st_size > _MOST_BYTES_AT_ONCE:
+        first()
+        second()
+        return
+    with ThreadPoolExecutor(1) as pool:
+        writing = pool.submit(copy_context().run, first)
+        second()
+        writing.result()
+
 
 def write_staged_feeds(staged: Layout) -> None:
     with connect(staged.warehouse, read_only=True) as connection:
@@ -19,9 +38,9 @@ def write_staged_feeds(staged: Layout) -> None:
 
 
 def write_staged_report(staged: Layout) -> None:
-    with connect(staged.warehouse, read_only=True) as connection:
-        write_report(connection, staged.report)
-        write_workbook(connection, staged.workbook)
+    with connect(staged.warehouse, read_only=True) as connection, connection.cursor() as other:
+        workbook = partial(write_workbook, other, staged.workbook)
+        write_each(staged, workbook, partial(write_report, connection, staged.report))
 
 
 def publish(layout: Layout) -> list[str]:

@@ -5,7 +5,7 @@ import json
 import os
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -38,7 +38,12 @@ from sparewise.settings import Method
 from sparewise.warehouse import loading, runs
 from sparewise.warehouse.layout import Layout, check_outputs
 from sparewise.warehouse.lock import hold_output
-from sparewise.warehouse.publishing import discard_staged, stage_warehouse, staging
+from sparewise.warehouse.publishing import (
+    discard_staged,
+    making_empty_warehouse,
+    stage_warehouse,
+    staging,
+)
 from sparewise.warehouse.stored_actions import load_actions
 from sparewise.warehouse.stored_plans import read_plans, read_stored_pool
 from sparewise.warehouse.stored_pool import PoolRecord, load_pool
@@ -60,12 +65,13 @@ def run_plan(
 
     If only the database in `[publish]` fails, the plan stands and `NotSentError` is raised.
     """
-    with hold_output(output) as layout:
+    with hold_output(output) as layout, ExitStack() as stack:
         check_outputs(layout)
         past = runs.read_past(layout)
         discard_staged(layout)  # a killed run's copy may be what fills the disk
         run = runs.start_run(layout, folder, past)
-        night = _Night(layout, run, runner or Runner(), progress or Progress())
+        empty = stack.enter_context(making_empty_warehouse(layout))
+        night = _Night(layout, run, runner or Runner(), progress or Progress(), empty)
 
         def read() -> tuple[Inputs, Guards]:
             inputs = _with_method(read_inputs(folder, as_of=as_of, force=force), method)
@@ -112,6 +118,7 @@ class _Night:
     run: runs.Run
     runner: Runner
     progress: Progress
+    empty_warehouse: Callable[[], Path | None]
 
     def step(self, name: str, work: Callable[[], Result]) -> Result:
         self.progress.say(name)
@@ -141,8 +148,11 @@ class _Night:
                 "Load the warehouse",
                 lambda: self._load(inputs, estimates, catalogue, results, guards),
             )
-            self.step("Write the feeds", lambda: outputs.write_staged_feeds(staged))
-            self.step("Write the report", lambda: outputs.write_staged_report(staged))
+            outputs.write_each(
+                staged,
+                lambda: self.step("Write the feeds", lambda: outputs.write_staged_feeds(staged)),
+                lambda: self.step("Write the report", lambda: outputs.write_staged_report(staged)),
+            )
             for warning in self.step("Publish", lambda: outputs.publish(self.layout)):
                 self.progress.say(warning)
         runs.discard_notes(self.layout)
@@ -197,7 +207,7 @@ class _Night:
         guards: Guards,
     ) -> None:
         run_id, outcome = self.run.run_id, results.outcome
-        with stage_warehouse(self.layout) as connection:
+        with stage_warehouse(self.layout, self.empty_warehouse) as connection:
             loading.load_inputs(connection, run_id, inputs, estimates, outcome.stale)
             loading.load_plans(
                 connection,

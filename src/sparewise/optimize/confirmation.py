@@ -1,4 +1,4 @@
-"""Step 3 of planning a part: confirm the choice on random numbers that no search has seen.
+"""Step 2 of planning a part: confirm a candidate on random numbers that no search has seen.
 
 The best of many noisy estimates is biased upwards, so only a fresh simulation gives the promise.
 """

@@ -9,7 +9,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sparewise.display import wording
+from sparewise.display import charts, wording
 from sparewise.display.chart_rows import ServicePair, StockPoint
 from sparewise.display.terminal import printable
 from sparewise.report.in_use import on_curve, services
@@ -82,8 +82,6 @@ def _templates() -> Environment:
 def _draw(kind: str, *arguments: object) -> str:
     """The chart of this kind in `display.charts`, or nothing: no chart is worth the plan."""
     try:
-        from sparewise.display import charts  # loading the library can fail too
-
         return str(getattr(charts, kind)(*arguments))
     except Exception:
         return ""

@@ -82,8 +82,8 @@ def schema_version(connection: DuckDBPyConnection) -> int:
 
 
 def migrate(connection: DuckDBPyConnection) -> None:
-    """Apply the missing migrations, and make the views and comments anew."""
-    version = schema_version(connection)
+    """Apply the missing migrations, and bring the views and comments up to date."""
+    version, before = schema_version(connection), _view_definitions(connection)
     connection.begin()
     for number, statements in migrations().items():
         if number > version:
@@ -95,6 +95,9 @@ def migrate(connection: DuckDBPyConnection) -> None:
     for schema in _PLACEHOLDERS:
         for name in VIEWS:
             _create_view(connection, schema, name)
+    if version == max(migrations()) and _view_definitions(connection) == before:
+        connection.rollback()  # a new view has no comments on its columns, and those take long
+        connection.begin()
     _comment_on_columns(connection)
     connection.commit()
 
@@ -108,6 +111,13 @@ def stored_columns(connection: DuckDBPyConnection, table: str) -> list[str]:
     """The columns of a table in `store`, but for those that say when a row holds."""
     names = connection.sql(f"from store.{table}").columns
     return [name for name in names if name not in ("from_run_id", "until_run_id")]
+
+
+def _view_definitions(connection: DuckDBPyConnection) -> list[tuple[object, ...]]:
+    return connection.sql(
+        "select schema_name, view_name, sql, comment, column_count from duckdb_views() "
+        "where database_name = current_database() and not internal order by all"
+    ).fetchall()
 
 
 def _create_view(connection: DuckDBPyConnection, schema: str, name: str) -> None:
@@ -131,16 +141,19 @@ def _comment_on_columns(connection: DuckDBPyConnection) -> None:
     meanings = {name: {c.name: c.meaning for c in each.columns} for name, each in TABLES.items()}
     usual = {name: text for each in reversed(meanings.values()) for name, text in each.items()}
     columns = connection.sql(
-        "select schema_name, table_name, column_name from duckdb_columns() "
-        "where comment is null and database_name = current_database() and (schema_name = 'store' "
+        "select schema_name, table_name, column_name, comment from duckdb_columns() "
+        "where database_name = current_database() and (schema_name = 'store' and comment is null "
         "or schema_name in ('main', 'history') and list_contains($views, table_name))",
         params={"views": list(VIEWS)},
     ).fetchall()
-    for schema, table, column in columns:
+    statements = []
+    for schema, table, column, old in columns:
         comments = ChainMap(
             glossary.get(table, {}), glossary["all"], meanings.get(table, {}), usual
         )
-        if comment := comments.get(column):
-            connection.execute(
+        if (comment := comments.get(column)) and comment != old:
+            statements.append(
                 f'comment on column {schema}."{table}"."{column}" is {quoted(comment)}'
             )
+    if statements:  # in one call, which leaves Python free for other threads
+        connection.execute(";".join(statements))

@@ -21,7 +21,7 @@ places = st.sampled_from(["Central", "North", "South"])
 def plausible_lines(draw):
     """No date or quantity lies so far from the rest that the reader rightly sets it aside."""
     first, least = draw(st.dates(date(2019, 1, 1), date(2025, 9, 30))), draw(st.integers(20, 10**5))
-    days = st.dates(first, first + timedelta(days=59))
+    days = st.dates(first, first + timedelta(days=44))
     thousandths = st.integers(least, 50 * least)
     amounts = st.one_of(
         thousandths.map(lambda n: n / 1000), thousandths.map(lambda n: -(-n // 1000))

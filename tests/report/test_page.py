@@ -214,7 +214,11 @@ def test_the_plan_has_one_total_cost_beside_that_in_use(open_report, query, requ
 def test_parts_without_stock_are_listed_and_plot_their_demand(open_report, pooled_output, query):
     page = open_report(pooled_output)
     page.get_by_role("link", name="left without stock").click()
-    unstocked = query(pooled_output, "select sku from part_plans where is_unstocked order by 1")
+    unstocked = query(
+        pooled_output,
+        "select sku from part_plans where is_unstocked "
+        "order by sku not in (select sku from demand), sku",
+    )
     expect(listed(page)).to_have_count(len(unstocked))
     [sku] = unstocked[0]
     open_part(page, sku)

@@ -19,7 +19,7 @@ from sparewise.settings import Laterals, Method
 
 # Enough batches to keep many workers busy, each long enough to repay its overhead. The number of
 # workers plays no part, so a run can be resumed on another machine.
-_BATCHES, _FEWEST_BATCHES = 64, 4
+_BATCHES = 64
 _SMALLEST, _SMALLEST_OF_QUICK_TASKS, _LARGEST = 8, 32, 500
 
 # The columns in which a task is given a part's policy so far. They are null if there is none.
@@ -107,8 +107,6 @@ def make_batches(
 ) -> list[Batch]:
     """Split the chosen parts, given as `sku` with the columns that the task needs."""
     smallest = _SMALLEST if task == PLAN_ALONE else _SMALLEST_OF_QUICK_TASKS
-    if len(chosen) > smallest:
-        smallest = min(smallest, math.ceil(len(chosen) / _FEWEST_BATCHES))
     size = min(max(math.ceil(len(chosen) / _BATCHES), smallest), _LARGEST)
     numbered = chosen.drop("cause", strict=False).sort("sku")
     numbered = numbered.with_columns(number=pl.int_range(pl.len()) // size + 1)

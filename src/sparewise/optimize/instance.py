@@ -141,7 +141,7 @@ class Instance:
         # Where the rates are most of what varies, a few high ones bring all of a small loss.
         by_rates = min(max(direct, window), CURVES.max_lengthening) * rate_share(self.demand)
         replications = CURVES.replications * max(factor, by_rates) * lengthening
-        factor *= lengthening * (CURVES.plain_lengthening if self.demand.is_plain else 1.0)
+        factor = lengthening * (CURVES.plain_lengthening if self.demand.is_plain else factor)
         return self.draw(int(count * factor), int(replications), f"curves {lengthening}")
 
     def screening_orders(self) -> OrderStream:

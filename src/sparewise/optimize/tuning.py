@@ -58,9 +58,9 @@ class CurveParams(NamedTuple):
     usual_loss: float = 0.1
     """It is longer in proportion where a smaller direct loss than this is allowed..."""
     max_loss_lengthening: float = 2.5
-    """...by this factor at most..."""
-    plain_lengthening: float = 2.0
-    """...and by this one for single units at known rates, whose confirmation takes little time."""
+    """...by this factor at most."""
+    plain_lengthening: float = 1.25
+    """The factor for single units at known rates, where a formula shows the stream's bias."""
     replications: int = 300
     """The draws of the rates that it should hold at that loss, if they are all that varies."""
     max_lengthening: int = 6

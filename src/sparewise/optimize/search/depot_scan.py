@@ -58,30 +58,31 @@ class DepotScan:
         top = high_quantile_level(mean, deviation) + 2 * (demand.sizes[-1] - 1) + span
         lowest, highest = constraints.lowest[0], constraints.highest[0]
         self.depot_bounds = int(lowest), int(min(max(top, lowest), highest))
-        self._is_whole = (
-            orders is None and self.depot_bounds[1] - lowest <= CURVES.all_depot_levels_up_to
-        )
-        if self._is_whole:
-            levels = np.arange(lowest, self.depot_bounds[1] + 1.0)
-        else:
-            likely = np.array(CURVES.first_depot_deviations)
-            levels = mean + deviation * likely + np.linspace(0, span, len(likely))
-            if hint and hint.is_close:
-                levels = hint.level + max(CURVES.depot_resolution * deviation // 1, 1) * np.arange(
-                    -1, 2
-                )
-            elif hint:
-                levels = np.append(levels, hint.level + np.arange(-1, 2))
-            levels = np.append(levels, self.depot_bounds if orders is None else ()).clip(
-                *self.depot_bounds
-            )
+        is_narrow = self.depot_bounds[1] - lowest <= CURVES.all_depot_levels_up_to
+        self._is_whole = orders is None and is_narrow
         self.is_depot_busy = bool(network.rates[0] > CURVES.busy_depot_share * network.rates.sum())
         resolution = CURVES.busy_depot_resolution if self.is_depot_busy else CURVES.depot_resolution
         self._spreads[0] = np.hypot(deviation, min(span, mean) / 12**0.5)
         self.depot_spread = float(self._spreads[0])
         self._finest_gap = max(self._spreads[0] * resolution, 1)
         known = hint.curves if hint else None
-        self.curves = known or self._curves_at(np.array(sorted(set(map(round, levels.tolist())))))
+        self.curves = known or self._curves_at(self._first_levels(mean, deviation, hint))
+
+    def _first_levels(self, mean: float, deviation: float, hint: DepotHint | None) -> Ints:
+        """For a lead-time demand with this mean and deviation."""
+        lowest, top = self.depot_bounds
+        if self._is_whole:
+            return np.arange(lowest, top + 1)
+        likely, beside = np.array(CURVES.first_depot_deviations), np.arange(-1, 2)
+        span = self._network.order_quantity - 1
+        levels = mean + deviation * likely + np.linspace(0, span, len(likely))
+        if hint and hint.is_close:
+            levels = hint.level + max(CURVES.depot_resolution * deviation // 1, 1) * beside
+        elif hint:
+            levels = np.append(levels, hint.level + beside)
+        if self._orders is None:  # exact curves cost little
+            levels = np.append(levels, self.depot_bounds)
+        return np.unique(np.rint(levels.clip(lowest, top))).astype(np.int64)
 
     def cheapest(self, constraints: Constraints) -> Scored:
         """The best profile, or the closest. Sets `is_proven`."""

@@ -21,11 +21,8 @@ def sweep(
     """
     holding_cost, constraints, best = network.holding_cost, scored.constraints, scored.best()
     budget = SWEEP.orders * granularity(network, best.cost)
-    count, factors = (
-        int(budget / len(best.profile) / screening_orders),
-        np.array(SWEEP.loss_factors),
-    )
-    ceiling = _safe_cost(scored, orders, holding_cost)
+    count = int(budget / len(best.profile) / screening_orders)
+    factors, ceiling = np.array(SWEEP.loss_factors), _safe_cost(scored, orders, holding_cost)
     for _ in range(SWEEP.rounds if count > SWEEP.promoted else 0):
         nearly_feasible = nearest_misses(curves, constraints, factors, ceiling, holding_cost, count)
         shifted = constraints.clip(best.profile + _shifts(network, count))

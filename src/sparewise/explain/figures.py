@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple, Self
 
-import sparewise
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.optimize.constraints import TARGET_TOLERANCE
@@ -69,9 +68,9 @@ class FigureBook:
         """The figures of the case's own policy."""
         if known := self._seen.get(_key(case, case.lot_policy)):
             return known._replace(use_laterals=case.policy.use_laterals)
-        result = sparewise.evaluate(
-            case.part, case.policy.profile, method=case.method, **system_of(case)
-        )
+        from sparewise.api import evaluate  # only here, since it loads Numba
+
+        result = evaluate(case.part, case.policy.profile, method=case.method, **system_of(case))
         return self.enter(case, Figures.of(result))
 
 

@@ -6,7 +6,6 @@ from typing import cast
 
 from duckdb import DuckDBPyConnection
 
-import sparewise
 from sparewise.display.wording import amount, percent
 from sparewise.explain.prices import PartPrices
 from sparewise.explain.records import LevelMove, PlanInputs
@@ -47,7 +46,9 @@ def why_laterals(subject: Subject) -> str:
         )
     if subject.prices:
         return _weigh_laterals(subject, subject.prices)
-    rival = sparewise.optimize(
+    from sparewise.api import optimize  # only here, since it loads Numba
+
+    rival = optimize(
         part,
         method=stored.method,
         laterals="never" if plan.use_laterals else "always",

@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-import sparewise
 from sparewise.display.wording import percent
 from sparewise.explain.figures import Figures, system_of
 from sparewise.explain.subject import Subject
@@ -34,6 +33,8 @@ def single_steps(subject: Subject) -> list[Step]:
 
     A fresh simulation alone would differ from the stored plan by more than a unit may matter.
     """
+    from sparewise.api import evaluate, simulate  # only here, since it loads Numba
+
     stored, plan = subject.stored, subject.figures
     moves = [
         (index, units)
@@ -49,12 +50,11 @@ def single_steps(subject: Subject) -> list[Step]:
     def measure(profile: tuple[int, ...]) -> Evaluation:
         rules = system_of(stored)
         if subject.plan["evaluator"] == "simulation":
-            return sparewise.simulate(stored.part, profile, orders=_ORDERS, **rules)
-        return sparewise.evaluate(stored.part, profile, method=stored.method, **rules)
+            return simulate(stored.part, profile, orders=_ORDERS, **rules)
+        return evaluate(stored.part, profile, method=stored.method, **rules)
 
-    base = measure(plan.profile)  # first, so that one thread loads Numba
     with ThreadPoolExecutor() as pool:
-        others = list(pool.map(measure, profiles))
+        base, *others = pool.map(measure, [plan.profile, *profiles])
     steps = []
     for (index, units), other in zip(moves, others, strict=True):
         location = stored.part.locations[index]

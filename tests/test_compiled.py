@@ -1,10 +1,11 @@
+import pytest
+
 from tests.test_api import run_python
+
+pytestmark = pytest.mark.slow
 
 CODE = """
 from sparewise.model.poisson import backorders
-import pytest
-
-pytestmark = pytest.mark.slow
 print(backorders(0, 2.0), sum(backorders.stats.cache_hits.values()))"""
 
 
@@ -23,3 +24,24 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
             file.write_bytes(damage(file.read_bytes()))
         assert run() == "2.0 0"
     assert run() == "2.0 1"
+
+
+KERNEL = """
+from sparewise.compiled import kernel
+from sparewise.trial_constant import WIDTH
+
+@kernel
+def width():
+    return WIDTH"""
+
+
+def test_a_kernel_is_compiled_again_when_a_constant_that_it_imports_changes(tmp_path):
+    (tmp_path / "trial_kernel.py").write_text(KERNEL)
+    code = f"""
+import sparewise
+sparewise.__path__.append({str(tmp_path)!r})
+from sparewise.trial_kernel import width
+print(width())"""
+    for width in ("8", "16"):
+        (tmp_path / "trial_constant.py").write_text(f"WIDTH = {width}")
+        assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == width

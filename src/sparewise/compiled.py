@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import io
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -19,6 +20,7 @@ from platformdirs import user_cache_path
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OWN_IMPORT = re.compile(r"^from (sparewise\.\S+) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -121,10 +123,9 @@ def _cache_folder(module: str) -> Path | None:
 
 @cache
 def _fingerprint(module: str) -> str:
-    """Hash a module with those it imports from: Numba alone misses a change in a callee."""
-    origins = {getattr(value, "__module__", "") for value in vars(sys.modules[module]).values()}
-    digest = hashlib.sha256(inspect.getsource(sys.modules[module]).encode())
-    for origin in sorted(origins - {module}):
-        if origin.startswith("sparewise."):
-            digest.update(_fingerprint(origin).encode())
+    """Hash a module with those it imports from: Numba misses a changed callee or constant."""
+    source = inspect.getsource(sys.modules[module])
+    digest = hashlib.sha256(source.encode())
+    for origin in _OWN_IMPORT.findall(source):
+        digest.update(_fingerprint(origin).encode())
     return digest.hexdigest()[:16]

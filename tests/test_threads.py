@@ -4,7 +4,11 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.processes import ROOT
+
+pytestmark = pytest.mark.slow
 
 _DIGEST = """
 import hashlib
@@ -12,9 +16,6 @@ from sparewise import Location, OrderSizes, Part, optimize
 from sparewise.catalogue.frames import make_catalogue
 from sparewise.demand.estimate import estimate_demand
 from sparewise.inputs.load import read_inputs
-import pytest
-
-pytestmark = pytest.mark.slow
 
 inputs = read_inputs("data/demo")
 estimates = estimate_demand(inputs)

@@ -37,8 +37,7 @@ class Losses:
     emptied: pl.Series
 
     @property
-    def lighter(self) -> pl.Series:
-        """The parts that lost orders."""
+    def with_fewer_orders(self) -> pl.Series:
         return self.demand.filter(pl.col("now") < pl.col("before"))["sku"]
 
 

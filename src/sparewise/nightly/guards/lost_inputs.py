@@ -86,7 +86,7 @@ def check_losses(inputs: Inputs, losses: Losses, *, is_as_of_given: bool) -> Sma
         ),
         (
             is_wide(orders - orders_now, orders),
-            losses.lighter,
+            losses.with_fewer_orders,
             len(had_demand),
             "lost demand on days that the last run had",
         ),
@@ -110,9 +110,9 @@ def check_losses(inputs: Inputs, losses: Losses, *, is_as_of_given: bool) -> Sma
 def _small_loss(
     inputs: Inputs, losses: Losses, share: float, *, has_same_settings: bool
 ) -> SmallLoss | None:
-    thinner = losses.demand.filter(pl.col("lost_lines") > 0)
-    lines, is_large = int(thinner["lost_lines"].sum()), losses.parts_before >= _MANY_PARTS
-    has_lost_lines = lines > FEW_ROWS or (is_large and (thinner["now"] == 0).any())
+    with_lost_lines = losses.demand.filter(pl.col("lost_lines") > 0)
+    lines, is_large = int(with_lost_lines["lost_lines"].sum()), losses.parts_before >= _MANY_PARTS
+    has_lost_lines = lines > FEW_ROWS or (is_large and (with_lost_lines["now"] == 0).any())
     has_lost_parts = is_large and len(losses.removed) > 0
     has_lost_start, has_lost_sites = losses.early_lines > FEW_ROWS, losses.site_rows > FEW_ROWS
     found = [
@@ -135,7 +135,7 @@ def _small_loss(
         causes += ["demand", "stock limits", "full replan"]
     return SmallLoss(
         text=f"Since the last run, {', and '.join(found)}.",
-        losers=pl.concat([thinner["sku"], losses.removed]),
+        losers=pl.concat([with_lost_lines["sku"], losses.removed]),
         gainers=pl.concat([losses.demand.filter(pl.col("lost_lines") < 0)["sku"], losses.added]),
         causes=causes,
         limit=max(_MAX_EFFECT_ON_VALUE, share),

@@ -9,17 +9,10 @@ import numpy as np
 from sparewise.model.demand_law import lead_time_demand
 from sparewise.model.network import Ints, Network
 from sparewise.model.simulation.scoring import score_by_serving
+from sparewise.model.simulation.streams import OrderStream
 from sparewise.model.single_site import SingleSite
-from sparewise.optimize.bias import (
-    Search,
-    correct_for_bias,
-)
-from sparewise.optimize.constraints import (
-    Constraints,
-    Scored,
-    losses,
-    price_free_stock,
-)
+from sparewise.optimize.bias import Search, correct_for_bias
+from sparewise.optimize.constraints import Constraints, Scored, losses, price_free_stock
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.search.curves import high_quantile_level
 from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
@@ -58,21 +51,22 @@ def find_candidates(
 ) -> Candidates:
     if least := _least_feasible_level(instance):
         return Candidates(instance.constraints, least, is_proven=True)
+    fullest = _fullest_if_capped(instance)
     constraints, laterals = _attainable(
-        instance, laterals if instance.network.has_lanes else "never"
+        instance, fullest, laterals if instance.network.has_lanes else "never"
     )
     network, orders = price_free_stock(instance.without_lanes), instance.curve_orders()
     scan = DepotScan(network, instance.demand, constraints, orders, hint=hint)
-    cheapest = (
-        _within_caps(instance, instance.without_lanes, scan.cheapest) if orders else scan.cheapest
-    )
+    cheapest: Search = scan.cheapest
+    if orders:
+        cheapest = _within_caps(cheapest, instance.without_lanes, orders, fullest)
     start = cheapest(constraints)
     without = with_laterals = None
     if laterals != "always":
         without = Candidate(instance.without_lanes, start, cheapest)
     if laterals != "never":
         ceiling = start.cost * (1 - LATERAL_SEARCH.min_saving) if without else np.inf
-        with_laterals = _optimum_with_laterals(instance, constraints, scan, start, ceiling)
+        with_laterals = _optimum_with_laterals(instance, constraints, fullest, scan, start, ceiling)
     is_proven = laterals == "never" and instance.demand.is_plain and scan.is_proven
     return Candidates(constraints, without, with_laterals, is_proven)
 
@@ -116,21 +110,24 @@ def _fullest_if_capped(instance: Instance) -> Ints | None:
     return None if (ample <= constraints.highest).all() else constraints.clip(ample)
 
 
-def _within_caps(instance: Instance, network: Network, search: Search) -> Search:
+def _within_caps(
+    search: Search, network: Network, orders: OrderStream, fullest: Ints | None
+) -> Search:
     """The search, never asked for more than the most stock allowed gives on its own orders."""
-    if (fullest := _fullest_if_capped(instance)) is None:
+    if fullest is None:
         return search
-    best_score = score_by_serving(network, instance.search_orders(), fullest[None, :])[0]
-    return lambda constraints: search(constraints.above(best_score))
+    best_score = score_by_serving(network, orders, fullest[None, :])[0]
+    return lambda constraints: search(constraints.attainable_on_sample(best_score))
 
 
-def _attainable(instance: Instance, laterals: Laterals) -> tuple[Constraints, Laterals]:
+def _attainable(
+    instance: Instance, fullest: Ints | None, laterals: Laterals
+) -> tuple[Constraints, Laterals]:
     """Lower the targets that caps put out of reach, by simulating the most stock allowed.
 
     If either using laterals or not using them then falls further short, it is ruled out.
     """
     constraints, network = instance.constraints, instance.network
-    fullest = _fullest_if_capped(instance)
     if fullest is None or (laterals == "never" and instance.demand.is_plain):
         return constraints, laterals
     networks: dict[Laterals, Network] = {"never": instance.without_lanes, "always": network}
@@ -153,7 +150,12 @@ def _attainable(instance: Instance, laterals: Laterals) -> tuple[Constraints, La
 
 
 def _optimum_with_laterals(
-    instance: Instance, constraints: Constraints, scan: DepotScan, start: Scored, ceiling: float
+    instance: Instance,
+    constraints: Constraints,
+    fullest: Ints | None,
+    scan: DepotScan,
+    start: Scored,
+    ceiling: float,
 ) -> Candidate | None:
     """Nothing if even an optimistic cost with laterals is not below `ceiling`."""
     network, orders = price_free_stock(instance.network), instance.search_orders()
@@ -168,6 +170,6 @@ def _optimum_with_laterals(
         sampled = score_by_serving(instance.without_lanes, orders, profile[None, :])[0]
         exact = instance.evaluate(instance.without_lanes, profile, "confirm")
         constraints = correct_for_bias(constraints, Scored(profile, sampled), exact)
-    reoptimise = _within_caps(instance, network, search.reoptimise)
+    reoptimise = _within_caps(search.reoptimise, network, orders, fullest)
     found = reoptimise(constraints)
     return Candidate(instance.network, found, reoptimise, search.orders > len(orders.days))

@@ -8,7 +8,6 @@ import numpy as np
 from sparewise.model.evaluators import Evaluator
 from sparewise.model.network import DIRECT_LOSS, Ints, Network
 from sparewise.model.results import Evaluation
-from sparewise.model.simulation.sampling import SimulationEvaluator
 from sparewise.optimize.acceptance import acceptable_losses, evaluate_until_clear, is_accepted
 from sparewise.optimize.bias import Search, correct_for_bias, near_misses
 from sparewise.optimize.candidates import Candidate, Candidates
@@ -26,7 +25,7 @@ def confirm_cheapest(instance: Instance, candidates: Candidates) -> Evaluation:
     first, *others = sorted(filter(None, (without, with_laterals)), key=_handicapped_cost)
     found, result = _confirm(instance, constraints, first)
     for other in others:
-        if not _is_exact(instance, other):
+        if instance.is_simulated(other.network):
             # Searches on the same orders err alike.
             if result.evaluator != "exact" and first.is_lengthened == other.is_lengthened:
                 other = other._replace(found=other.search(_aim(constraints, found, result)))
@@ -50,10 +49,6 @@ def _handicapped_cost(candidate: Candidate) -> float:
     return candidate.found.cost * (1 + LATERAL_SEARCH.min_saving * candidate.network.has_lanes)
 
 
-def _is_exact(instance: Instance, candidate: Candidate) -> bool:
-    return not isinstance(instance.evaluator(candidate.network, "confirm"), SimulationEvaluator)
-
-
 def _aim(
     constraints: Constraints, found: Scored, result: Evaluation, repairs: int = 0
 ) -> Constraints:
@@ -70,7 +65,7 @@ def _confirm(
 ) -> tuple[Scored, Evaluation]:
     network, found, search, _ = candidate
     evaluator = instance.evaluator(network, "confirm")
-    if _is_exact(instance, candidate):
+    if not instance.is_simulated(network):
         return found, evaluator.evaluate(found.profile)
     found, result = accept_or_repair(search, found, network, constraints, evaluator)
     if not is_accepted(constraints, result) or result.profile != tuple(found.profile):

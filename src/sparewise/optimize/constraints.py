@@ -57,8 +57,8 @@ class Constraints(NamedTuple):
         max_losses = np.where(least < self.max_losses, self.max_losses, least + NEGLIGIBLE_LOSS)
         return self._replace(max_losses=max_losses)
 
-    def above(self, best_score: Floats) -> "Constraints":
-        """The same for a sampled `best_score`, whose last small gains are mostly noise."""
+    def attainable_on_sample(self, best_score: Floats) -> "Constraints":
+        """Keep each target clear of a sampled `best_score`, whose last gains are mostly noise."""
         least = best_score[DIRECT_LOSS:]
         room = np.minimum(least / 100, CANDIDATES.unattainable_tolerance * 0.7)
         return self._replace(max_losses=np.maximum(self.max_losses, least + room))

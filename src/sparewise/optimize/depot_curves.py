@@ -56,22 +56,19 @@ class DepotCurves:
     def _depot_levels(self, scan: DepotScan, is_sparing: bool) -> list[int]:
         """Evenly around the mean lead-time demand, and by ratios for a law with a long tail."""
         instance = self._instance
-        rates, (lowest, top), is_busy = (
-            instance.network.rates,
-            scan.depot_bounds,
-            scan.is_depot_busy,
-        )
+        (lowest, top), is_busy = scan.depot_bounds, scan.is_depot_busy
         count = FRONTIER.depot_levels[is_busy]
         has_lots = not instance.terms.is_one_for_one
         if has_lots and instance.demand.is_plain:
-            count = LOTS.exact_levels[len(rates) == 1]
+            count = LOTS.exact_levels[len(instance.network.rates) == 1]
         mean, deviation = (each[0] for each in lead_time_demand(instance.network, instance.demand))
-        levels = [
-            np.linspace(max(mean - 2 * deviation, 0), mean + 4 * deviation, count),
-            np.geomspace(max(mean / 8, 1), max(mean + 3 * deviation, 1), count),
-        ]
         if is_sparing and not is_busy:
             levels = [mean + deviation * np.array(FRONTIER.sampled_depot_deviations)]
+        else:
+            levels = [
+                np.linspace(max(mean - 2 * deviation, 0), mean + 4 * deviation, count),
+                np.geomspace(max(mean / 8, 1), max(mean + 3 * deviation, 1), count),
+            ]
         if has_lots:
             extra = LOTS.outer_levels[instance.demand.is_plain]
             levels.append(np.linspace(0, max(mean - 2 * deviation, 0), extra))

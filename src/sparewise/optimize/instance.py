@@ -74,9 +74,8 @@ class Instance:
         (least, *_), (most, *_), _ = self.one_for_one.constraints
         return np.asarray(np.maximum(np.minimum(least + quantities - 1, most), quantities - 1))
 
-    @property
-    def is_simulated_without_laterals(self) -> bool:
-        return isinstance(self.evaluator(self.without_lanes, "confirm"), SimulationEvaluator)
+    def is_simulated(self, network: Network) -> bool:
+        return isinstance(self.evaluator(network, "confirm"), SimulationEvaluator)
 
     def allows(self, policy: LotPolicy) -> bool:
         """By the part's stock limits and its supplier's terms."""
@@ -111,7 +110,7 @@ class Instance:
         return evaluator
 
     def sample(self, stage: Stage) -> OrderSample:
-        if stage == "compare":
+        if stage == "compare":  # on the orders behind the promise that it stands beside
             stage = "catalogue" if "catalogue" in self._samples else "confirm"
         if stage not in self._samples:
             self._samples[stage] = OrderSample(self.part, self.demand, self._seed, stage)

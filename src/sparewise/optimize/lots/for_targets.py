@@ -40,7 +40,7 @@ def choose_quantity(instance: Instance, held: HeldQuantity | None) -> tuple[int,
     is_settled = terms.smallest == terms.largest and not instance.demand.is_plain
     if terms.is_one_for_one or is_settled or not instance.network.rates.any():
         return terms.smallest, None
-    if instance.is_simulated_without_laterals:
+    if instance.is_simulated(instance.without_lanes):
         orders = instance.curve_orders()
     lots = LotCurves(instance, DepotCurves(instance, orders, is_by_lines=False))
     search = _QuantitySearch(lots, instance.constraints.max_losses)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sparewise.compiled import brief_kernel
-from sparewise.model.network import DIRECT_LOSS, WINDOW_LOSS, Floats, Ints
+from sparewise.model.network import DIRECT_LOSS, Floats, Ints
 from sparewise.optimize.constraints import Constraints, Scored
 from sparewise.optimize.search.knapsack import solve_knapsack
 from sparewise.optimize.tuning import CURVES
@@ -153,9 +153,7 @@ def cheapest_few_on_curves(
 ) -> tuple[Ints, bool]:
     """At least one profile, and whether the search saw all of the grid."""
     fullest, best_score = _fullest(curves.grid.levels, curves.tables)
-    max_losses = constraints.max_losses
-    if best_score[DIRECT_LOSS] >= max_losses[0] or best_score[WINDOW_LOSS] >= max_losses[1]:
-        max_losses = constraints.attainable(best_score).max_losses
+    max_losses = constraints.attainable(best_score).max_losses
     # Only a whole grid can prove anything, and the last nodes bring next to nothing else.
     nodes = CURVES.node_limit if curves.grid.is_whole else CURVES.nodes_per_site * len(fullest)
     step = _cost_step(fullest, holding_cost)

@@ -1,6 +1,7 @@
 """The `sparewise` command. Each command imports what it needs when it runs, to start at once."""
 
 import gc
+import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -65,6 +66,8 @@ def _sparewise(
 
 def main() -> None:
     """Exit with 0 when the job was done, 2 for unusable input or usage, and 1 for anything else."""
+    # Plans use one BLAS thread, and each idle one spins for a while after its library loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = 1
     try:
         _run_command()

@@ -41,6 +41,7 @@ FLAGS |= dict.fromkeys(
     ["false", "no", "n", "f", "0", "0.0", "falsch", "nein", "faux", "non", "não", "nee"], False
 )
 
+_SAMPLED_CELLS = 100_000
 _INVISIBLE = f"[{STORED_NUMBER}\x00\u200b\u200e\u200f\ufeff]"
 
 
@@ -88,10 +89,33 @@ def on_all_cores(cells: pl.Series, expression: pl.Expr) -> pl.Series:
 
 def map_distinct(cells: pl.Series, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
     """Convert each distinct value once: ten million lines hold only thousands of them."""
-    distinct = on_all_cores(cells, pl.first().unique()).drop_nulls().sort()
+    found, positions = _factorise(cells)
+    order = found.arg_sort()
+    distinct = found.gather(order)
     converted = convert(distinct)
     if converted.dtype == pl.String and converted.equals(distinct):
         return cells
     if distinct.is_empty():
         return converted.extend_constant(None, cells.len())
-    return converted.gather(on_all_cores(cells, pl.first().cast(pl.Enum(distinct)).to_physical()))
+    return converted.gather(order.arg_sort()).gather(positions)
+
+
+def _factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """The distinct values, and each cell's position among them.
+
+    A sample holds nearly all of them, which spares a second pass over the cells.
+    """
+
+    def positions_among(values: pl.Series, some: pl.Series) -> pl.Series:
+        position = pl.first().cast(pl.Enum(values), strict=False).to_physical()
+        return on_all_cores(some, position.cast(pl.UInt32))
+
+    common = cells.gather_every(1 + len(cells) // _SAMPLED_CELLS).unique().drop_nulls()
+    positions = positions_among(common, cells)
+    if positions.null_count() == cells.null_count():
+        return common, positions
+    missed = (positions.is_null() & cells.is_not_null()).arg_true()
+    others = cells.gather(missed)
+    rare = others.unique()
+    positions.scatter(missed, positions_among(rare, others) + len(common))
+    return pl.concat([common, rare]), positions

@@ -34,7 +34,8 @@ _CONFIRM = "If it is real, set confirmed_quantity = {} under [inputs.demand] in 
 def set_aside_absurd(account: Account, confirmed: float) -> None:
     """Such as a code typed in the field for the quantity."""
     lines, size = account.lines, _Q.abs()
-    if lines.select(size.max().fill_null(0)).item() < max(_ABSURD, confirmed):
+    largest = pl.max_horizontal(_Q.max(), -_Q.min(), 0)
+    if lines.select(largest).item() < max(_ABSURD, confirmed):
         return
     large = lines.filter(size >= _ABSURD)["sku"].unique()
     usual = (
@@ -146,10 +147,10 @@ def unfinished_days(lines: pl.DataFrame, period: Period, end: date, log: Log) ->
 
 
 def warn_of_thin_history(lines: pl.DataFrame, days: int, lead_times: pl.Series, log: Log) -> None:
-    issued, returned = lines.select(_Q.clip(0).sum(), returned=-_Q.clip(None, 0).sum()).row(0)
-    if returned > issued or (
-        returned > _MOST_RETURNED * issued and (lines["quantity"] < 0).sum() > FEW_ROWS
-    ):
+    returns = lines["quantity"].filter(lines["quantity"] < 0)
+    returned = -float(returns.sum())
+    issued = float(lines["quantity"].sum()) + returned
+    if returned > issued or (returned > _MOST_RETURNED * issued and len(returns) > FEW_ROWS):
         total = f", so the total of {issued - returned:,.10g} is negative" * (returned > issued)
         log.warn(
             "demand",

@@ -82,7 +82,8 @@ class Codes:
 
     @cached_property
     def _by_number(self) -> list[tuple[Decimal, str]]:
-        return sorted((n, code) for code in self.all if (n := _number(code)) is not None)
+        numbers = ((_number(code), code) for code in self.all if code[:1].isdigit())
+        return sorted((number, code) for number, code in numbers if number is not None)
 
     @cached_property
     def _twins(self) -> dict[str, list[str]]:

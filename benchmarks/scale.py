@@ -63,7 +63,7 @@ def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
     }
     if is_lumpy:
         tables["demand"]["quantity"] = random.geometric(1 / random.uniform(1, 12, parts)[part])
-    folder.mkdir()
+    folder.mkdir(parents=True)
     for name, columns in tables.items():
         pl.DataFrame(columns).write_csv(folder / f"{name}.csv")
     if target:

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.scale import write_catalogue
 
-ROUNDS = 3
+ROUNDS = 7
 EMPTY_FLOW = "from prefect import flow; flow(lambda: None, name='empty')()"
 
 

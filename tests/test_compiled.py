@@ -45,3 +45,9 @@ print(width())"""
     for width in ("8", "16"):
         (tmp_path / "trial_constant.py").write_text(f"WIDTH = {width}")
         assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == width
+
+
+def test_a_cached_kernel_runs_without_numbas_compiler_being_set_up():
+    code = f"{CODE}\nimport sys; print('numba.np.arraymath' in sys.modules)"
+    run_python(code)
+    assert run_python(code).split() == ["2.0", "1", "False"]

@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -88,8 +89,10 @@ class _CheckedCache(FunctionCache):  # type: ignore[misc]
         )
 
     def load_overload(self, sig: object, target_context: object) -> object:
+        # Numba would first import all that it can compile. Finished code needs only its runtime.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # whole, but written by other releases of the libraries
             with suppress(OSError):
                 self.flush()

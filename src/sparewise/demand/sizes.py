@@ -33,12 +33,12 @@ def size_frame(
 ) -> pl.DataFrame:
     """A distribution for each run of `sizes` between two `starts`, with its tail."""
     offsets, units, shares = _distributions(starts, sizes, weights, *tail, factor)
-    return pl.DataFrame(
-        {
-            "order_units": pl.Series(pa.LargeListArray.from_arrays(offsets, units)),
-            "order_weights": pl.Series(pa.LargeListArray.from_arrays(offsets, shares)),
-        }
-    )
+    lists = {
+        "order_units": pa.LargeListArray.from_arrays(offsets, units),
+        "order_weights": pa.LargeListArray.from_arrays(offsets, shares),
+    }
+    # As a stream, since for a table Polars imports all of pyarrow's functions.
+    return pl.DataFrame(pa.table(lists).to_reader())
 
 
 def mean_sizes(sizes: pl.DataFrame) -> Floats:

@@ -4,8 +4,12 @@ import csv
 import json
 
 import polars as pl
+import polars.selectors as cs
+import pytest
 
 from sparewise.nightly.run import run_plan
+from sparewise.warehouse.feeds import write_feeds
+from sparewise.warehouse.reading import open_warehouse
 from tests.folders import edit, write_folder
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", '=HYPERLINK("x", "y")']
@@ -19,6 +23,17 @@ def test_every_view_has_feeds_that_match_it(demo_output, query):
         rows = pl.read_parquet(demo_output / f"feeds/{name}.parquet")
         assert rows.rows() == query(demo_output, f"from {name} order by all")
         assert (rows.columns, len(rows)) == (list(feed["columns"]), feed["rows"])
+        as_text = pl.read_csv(demo_output / f"feeds/{name}.csv", schema=rows.schema)
+        assert as_text.select(~cs.string()).equals(rows.select(~cs.string()))
+
+
+@pytest.mark.parametrize("name", ["plan[1]", "plan*", "sku=other"])
+def test_a_folders_name_does_not_change_its_feeds(tiny_output, dredging_output, tmp_path, name):
+    for output, folder in ((dredging_output, "plan1"), (tiny_output, "plain"), (tiny_output, name)):
+        with open_warehouse(output) as connection:
+            write_feeds(connection, tmp_path / folder)
+    for file in (tmp_path / "plain").glob("*.csv"):
+        assert (tmp_path / name / file.name).read_bytes() == file.read_bytes()
 
 
 def test_formulas_stay_text_in_csv_and_unchanged_in_parquet(tmp_path):

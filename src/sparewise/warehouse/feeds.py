@@ -1,5 +1,6 @@
 """Writes every published view as Parquet and CSV, with a manifest."""
 
+import glob
 import json
 import os
 from pathlib import Path
@@ -30,13 +31,14 @@ def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
     [(run_id, as_of, finished_at, method)] = connection.sql(
         "select run_id, as_of, finished_at, method from run_totals order by run_id desc limit 1"
     ).fetchall()
+    types = _column_types(connection)
     manifest = {
         "run_id": run_id,
         "as_of": as_of.isoformat(),
         "finished_at": finished_at.isoformat() + "Z",
         "method": method,
         "schema_version": schema_version(connection),
-        "feeds": {view: _write_feed(connection, view, folder) for view in VIEWS},
+        "feeds": {view: _write_feed(connection, view, types[view], folder) for view in VIEWS},
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
@@ -70,22 +72,34 @@ def _carry(old: Path, new: Path) -> list[str]:
     return warnings + keep_access(old, new, old)
 
 
-def _write_feed(connection: DuckDBPyConnection, view: str, folder: Path) -> _Feed:
-    relation = connection.sql(f"from main.{view}")
-    types = dict(zip(relation.columns, map(str, relation.types), strict=True))
+def _column_types(connection: DuckDBPyConnection) -> dict[str, dict[str, str]]:
+    types: dict[str, dict[str, str]] = {}
+    for view, column, kind in connection.execute(
+        "select table_name, column_name, data_type from duckdb_columns() "
+        "where database_name = current_database() and schema_name = 'main' order by column_index"
+    ).fetchall():
+        types.setdefault(view, {})[column] = kind
+    return types
+
+
+def _write_feed(
+    connection: DuckDBPyConnection, view: str, types: dict[str, str], folder: Path
+) -> _Feed:
+    parquet, csv = (str(folder / f"{view}.{kind}") for kind in ("parquet", "csv"))
+    # In a fixed order, so that two nights' files can be compared.
+    [(rows,)] = connection.execute(
+        f"copy (from main.{view} order by all) "
+        f"to {quoted(parquet)} (format parquet, compression zstd)"
+    ).fetchall()
     as_text = ", ".join(
         f"regexp_replace({name}, {quoted(_FORMULA)}, '''\\1') as {name}"
         if kind == "VARCHAR"
         else name
         for name, kind in types.items()
     )
-    # In a fixed order, so that two nights' files can be compared.
-    for kind, columns, options in (
-        ("parquet", "*", "compression zstd"),
-        ("csv", as_text, "header"),
-    ):
-        [(rows,)] = connection.execute(
-            f"copy (select {columns} from main.{view} order by all) "
-            f"to {quoted(str(folder / f'{view}.{kind}'))} (format {kind}, {options})"
-        ).fetchall()
+    # The view is computed once. DuckDB would take a folder's name for a pattern or for a column.
+    written = f"read_parquet({quoted(glob.escape(parquet))}, hive_partitioning = false)"
+    connection.execute(
+        f"copy (select {as_text} from {written}) to {quoted(csv)} (format csv, header)"
+    )
     return {"rows": rows, "columns": types}

@@ -56,16 +56,16 @@ def read_overview(connection: DuckDBPyConnection) -> Overview:
     (attention,) = fetch(connection, Attention, "attention")
     service = read_service(connection)
     pooled = service if service and service.is_pooled else None
+    causes = fetch(connection, ChangeCause, "change_causes") if previous else []
     answers = [
         _cost(run, previous, pooled),
         _catalogue_targets(run, pooled, attention) if pooled else _targets(run, service),
-        _changes(run, previous, changes, fetch(connection, ChangeCause, "change_causes")),
+        _changes(run, previous, changes, causes),
         _attention(run, attention, pooled),
     ]
     comparison = tuple(compare_with_levels_in_use(service)) if service else ()
-    return Overview(
-        run, previous, changes, answers, service, comparison, read_value_jump(connection)
-    )
+    jump = read_value_jump(connection) if previous else None
+    return Overview(run, previous, changes, answers, service, comparison, jump)
 
 
 def _cost(run: RunTotals, previous: RunTotals | None, pooled: CatalogueService | None) -> Answer:

@@ -16,12 +16,13 @@ def query(connection: DuckDBPyConnection, name: str, **parameters: object) -> Du
 def fetch(
     connection: DuckDBPyConnection, record: type[Row], name: str, **parameters: object
 ) -> list[Row]:
-    return rows_of(query(connection, name, **parameters), record)
+    # Not through `query`, since a relation is bound twice.
+    return rows_of(connection.execute(read_sql(f"report/{name}.sql"), parameters), record)
 
 
-def rows_of(relation: DuckDBPyRelation, record: type[Row]) -> list[Row]:
+def rows_of(result: DuckDBPyConnection, record: type[Row]) -> list[Row]:
     """`record` is a `TypedDict`. A query that lacks one of its keys is a fault of the program."""
-    names = relation.columns
+    names = [column[0] for column in result.description]
     if missing := set(getattr(record, "__required_keys__", ())) - set(names):
         raise TypeError(f"the query gives no {', '.join(sorted(missing))} for {record.__name__}")
-    return [cast(Row, dict(zip(names, row, strict=True))) for row in relation.fetchall()]
+    return [cast(Row, dict(zip(names, row, strict=True))) for row in result.fetchall()]

@@ -80,7 +80,7 @@ class _SiteRow(TypedDict):
 
 def read_part(connection: DuckDBPyConnection, sku: str) -> StoredPart:
     def read(record: type[Row], query: str, *parameters: object) -> list[Row]:
-        return rows_of(connection.sql(query, params=parameters), record)
+        return rows_of(connection.execute(query, parameters), record)
 
     plans = read(_PlanRow, f"from ({PARTS}) where sku = ?", sku)
     if not plans:

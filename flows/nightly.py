@@ -43,9 +43,9 @@ def nightly(
     reports = TaskReports(workers)
     sending = Background(reports.send)
     try:
-        return make_plan(
-            Request(folder, output, as_of, method, full, force, workers, dask), reports
-        )
+        request = Request(folder, output, as_of, method, full, force, workers, dask)
+        run_id, _ = make_plan(request, reports)
+        return run_id
     finally:
         reports.close()
         _wait_for(sending)

@@ -8,6 +8,7 @@ from sparewise.catalogue.batches import Batch
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.run import run_plan
 from sparewise.nightly.runner import Observer, RetryingRunner
+from sparewise.report.summary import Summary
 
 from .cluster import plan_unreported
 from .request import Request
@@ -26,8 +27,9 @@ class _ClusterRunner(RetryingRunner):
             yield number, results
 
 
-def make_plan(request: Request, observer: Observer | None) -> int:
-    """Gives the number of the run that was published."""
+def make_plan(request: Request, observer: Observer | None) -> tuple[int, Summary]:
+    """Gives the number and the summary of the run that was published."""
+    summaries: list[Summary] = []
     observer = observer or Observer()
     with watch() as progress:
         runner = (
@@ -44,10 +46,11 @@ def make_plan(request: Request, observer: Observer | None) -> int:
             force=request.force,
             runner=runner,
             progress=progress,
+            on_published=summaries.append,
         )
         progress.say(
             f"Published run {run.run_id}: {run.parts_planned:,} optimised, "
             f"{run.parts_reused:,} reused, {run.parts_skipped:,} skipped"
         )
     observer.published(request.output)
-    return run.run_id
+    return run.run_id, summaries[0]

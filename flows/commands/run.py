@@ -36,7 +36,6 @@ def run(
     with without_collecting():
         from sparewise.display.drawing import start_drawing
         from sparewise.warehouse.lock import hold_output
-        from sparewise.warehouse.reading import open_warehouse
 
         from ..preflight import check_before_starting
         from ..reporting import report_to_prefect
@@ -50,10 +49,9 @@ def run(
     with raising_on_sigterm(), ExitStack() as reporting, hold_output(output):
         observer = None if no_prefect else reporting.enter_context(report_to_prefect(request))
         with without_collecting():
-            from sparewise.report.summary import print_summary
+            from sparewise.report.summary import show_summary
 
             from ..planning import make_plan
 
-        make_plan(request, observer)
-        with open_warehouse(output) as connection:
-            print_summary(connection, output)
+        _, summary = make_plan(request, observer)
+        show_summary(summary, output)

@@ -1,7 +1,7 @@
 import pytest
 
 from sparewise.nightly.run import run_plan
-from sparewise.report.summary import print_summary
+from sparewise.report.summary import print_summary, show_summary
 from sparewise.warehouse.reading import open_warehouse
 from tests.folders import write_folder
 
@@ -50,3 +50,11 @@ def test_a_quiet_night_says_so(summary, tmp_path):
     text = summary(tmp_path / "output")
     assert "What changed? Nothing" in text
     assert "What needs attention? Nothing" in text
+
+
+def test_a_run_hands_over_the_summary_of_what_it_published(summary, tmp_path, capsys):
+    output = tmp_path / "output"
+    for parts in (3, 4):
+        folder = write_folder(tmp_path / "inputs", parts=parts)
+        run_plan(folder, output, on_published=lambda found: show_summary(found, output))
+        assert capsys.readouterr().out == summary(output)

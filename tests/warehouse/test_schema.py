@@ -1,5 +1,6 @@
 """Comments, migrations, and who can open the file."""
 
+import errno
 import os
 import re
 import shutil
@@ -9,8 +10,10 @@ import sys
 import pytest
 
 from sparewise.errors import InputError
+from sparewise.nightly.progress import Progress
 from sparewise.nightly.run import run_plan
-from sparewise.warehouse import schema
+from sparewise.nightly.runner import Observer, RetryingRunner
+from sparewise.warehouse import loading, schema
 from sparewise.warehouse.publishing import edit_warehouse
 from tests.folders import write_folder
 from tests.plans import warehouse_alone
@@ -123,3 +126,28 @@ def test_a_first_run_makes_its_warehouse_late_if_making_it_early_fails(
     assert not failures
     assert query(tmp_path / "new", "select count(*) from part_plans") == [(20,)]
     assert not list((tmp_path / "new").rglob("empty*"))
+
+
+def test_a_first_load_that_is_tried_again_starts_from_an_empty_warehouse(
+    tmp_path, monkeypatch, query
+):
+    failures, load_totals = [OSError(errno.EIO, os.strerror(errno.EIO))], loading.load_totals
+
+    def fail_once(connection, run_id):
+        load_totals(connection, run_id)
+        if failures:
+            raise failures.pop()
+
+    monkeypatch.setattr(loading, "load_totals", fail_once)
+    monkeypatch.setattr("sparewise.nightly.retries.time.sleep", lambda _: None)
+    runner = RetryingRunner(1, Progress(), Observer())
+    with warehouse_alone():
+        run_plan(write_folder(tmp_path / "inputs"), tmp_path / "new", runner=runner)
+    assert not failures
+    assert query(tmp_path / "new", "select parts from run_totals") == [(20,)]
+    assert query(tmp_path / "new", "select count(*) from store.plans") == [(20,)]
+    assert not list((tmp_path / "new").rglob("empty*"))
+
+
+def test_a_first_warehouse_wastes_no_room(demo_output, query):
+    assert query(demo_output, "select free_blocks from pragma_database_size()") == [(0,)]

@@ -5,8 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from sparewise.report.page import write_report
+from sparewise.report.summary import Summary
 from sparewise.report.workbook import write_workbook
 from sparewise.warehouse.feeds import write_feeds
 from sparewise.warehouse.layout import Layout, check_outputs
@@ -16,20 +18,24 @@ from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.snapshot import connect
 from sparewise.warehouse.swapping import swap_in
 
+Written = TypeVar("Written")
+
 # Beyond this size of warehouse, the outputs take turns, so that their memory does not add up.
 _MOST_BYTES_AT_ONCE = 20_000_000
 
 
-def write_each(staged: Layout, first: Callable[[], object], second: Callable[[], object]) -> None:
+def write_each(
+    staged: Layout, first: Callable[[], object], second: Callable[[], Written]
+) -> Written:
     """For a small plan both at once, since each waits much for DuckDB or for its charts."""
     if staged.warehouse.stat().st_size > _MOST_BYTES_AT_ONCE:
         first()
-        second()
-        return
+        return second()
     with ThreadPoolExecutor(1) as pool:
         writing = pool.submit(copy_context().run, first)
-        second()
+        written = second()
         writing.result()
+    return written
 
 
 def write_staged_feeds(staged: Layout) -> None:
@@ -37,10 +43,10 @@ def write_staged_feeds(staged: Layout) -> None:
         write_feeds(connection, staged.feeds)
 
 
-def write_staged_report(staged: Layout) -> None:
+def write_staged_report(staged: Layout) -> Summary:
     with connect(staged.warehouse, read_only=True) as connection, connection.cursor() as other:
         workbook = partial(write_workbook, other, staged.workbook)
-        write_each(staged, workbook, partial(write_report, connection, staged.report))
+        return write_each(staged, workbook, partial(write_report, connection, staged.report))
 
 
 def publish(layout: Layout) -> list[str]:

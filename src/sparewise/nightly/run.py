@@ -34,11 +34,13 @@ from sparewise.nightly.pooling import plan_together
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.runner import Result, Runner
 from sparewise.nightly.sending import send_plan
+from sparewise.report.summary import Summary
 from sparewise.settings import Method
 from sparewise.warehouse import loading, runs
 from sparewise.warehouse.layout import Layout, check_outputs
 from sparewise.warehouse.lock import hold_output
 from sparewise.warehouse.publishing import (
+    TakeEmpty,
     discard_staged,
     making_empty_warehouse,
     stage_warehouse,
@@ -60,9 +62,11 @@ def run_plan(
     force: bool = False,
     runner: Runner | None = None,
     progress: Progress | None = None,
+    on_published: Callable[[Summary], object] | None = None,
 ) -> runs.Run:
     """Plan the inputs in `folder` and publish to `output`, whole or not at all.
 
+    `on_published` is given the summary that the report opens with.
     If only the database in `[publish]` fails, the plan stands and `NotSentError` is raised.
     """
     with hold_output(output) as layout, ExitStack() as stack:
@@ -81,7 +85,7 @@ def run_plan(
 
         try:
             inputs, guards = night.step("Read inputs", read)
-            night.plan_and_publish(inputs, guards, full=full)
+            summary = night.plan_and_publish(inputs, guards, full=full)
         except BaseException as error:
             # On a full disk this fails too, and the next run reports this one from its note.
             with suppress(OSError, InputError, duckdb.Error):
@@ -93,6 +97,8 @@ def run_plan(
                         f"{reason}. The last plan in {output} stands; make room, and run again."
                     ) from error
             raise
+        if on_published:
+            on_published(summary)
         if publish := inputs.settings.publish:
             night.step("Send to PostgreSQL", lambda: send_plan(output, publish))
         return run
@@ -118,13 +124,13 @@ class _Night:
     run: runs.Run
     runner: Runner
     progress: Progress
-    empty_warehouse: Callable[[], Path | None]
+    take_empty: TakeEmpty
 
     def step(self, name: str, work: Callable[[], Result]) -> Result:
         self.progress.say(name)
         return self.runner.step(name, work)
 
-    def plan_and_publish(self, inputs: Inputs, guards: Guards, *, full: bool) -> None:
+    def plan_and_publish(self, inputs: Inputs, guards: Guards, *, full: bool) -> Summary:
         settings = inputs.settings
         rules = Rules(
             settings.method, settings.laterals, settings.count_pipeline, settings.nightly.min_saving
@@ -148,7 +154,7 @@ class _Night:
                 "Load the warehouse",
                 lambda: self._load(inputs, estimates, catalogue, results, guards),
             )
-            outputs.write_each(
+            summary = outputs.write_each(
                 staged,
                 lambda: self.step("Write the feeds", lambda: outputs.write_staged_feeds(staged)),
                 lambda: self.step("Write the report", lambda: outputs.write_staged_report(staged)),
@@ -157,6 +163,7 @@ class _Night:
                 self.progress.say(warning)
         runs.discard_notes(self.layout)
         checkpoints.clear()
+        return summary
 
     def _optimise(self, inputs: Inputs, work: BatchWork, guards: Guards, *, full: bool) -> _Results:
         started, options, pool = time.perf_counter(), inputs.settings.catalogue, None
@@ -207,7 +214,7 @@ class _Night:
         guards: Guards,
     ) -> None:
         run_id, outcome = self.run.run_id, results.outcome
-        with stage_warehouse(self.layout, self.empty_warehouse) as connection:
+        with stage_warehouse(self.layout, self.take_empty) as connection:
             loading.load_inputs(connection, run_id, inputs, estimates, outcome.stale)
             loading.load_plans(
                 connection,

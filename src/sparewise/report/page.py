@@ -11,7 +11,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sparewise.display import wording
 from sparewise.display.terminal import printable
-from sparewise.report.overview import read_overview
 from sparewise.report.page_charts import CHART_ROWS, draw_charts, draw_curve
 from sparewise.report.page_data import ACTIONS_SHOWN, PARTS_PER_BLOCK, data_blocks
 from sparewise.report.reconciliation import reconciliation_lines
@@ -23,21 +22,21 @@ from sparewise.report.records import (
     PromiseTotals,
     RunTotals,
 )
-from sparewise.report.today import read_day_list
+from sparewise.report.summary import Summary, read_summary
 from sparewise.warehouse.group_service import group_title
 from sparewise.warehouse.queries import fetch, query
 
 _SCRIPTS = ("common.js", "curve.js", "demand.js", "actions.js", "part.js", "parts.js")
 
 
-def write_report(connection: DuckDBPyConnection, path: Path) -> None:
+def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
     run, *_ = fetch(connection, RunTotals, "totals")
     locations = fetch(connection, LocationTotals, "locations")
     lanes = fetch(connection, LaneTotals, "lanes")
     promises = fetch(connection, PromiseTotals, "promises")
     with ThreadPoolExecutor(1) as pool:  # another process draws, while this one reads the rest
         drawing = pool.submit(draw_charts, run, locations, lanes, promises)
-        overview = read_overview(connection)
+        overview, today = summary = read_summary(connection)
         since_previous = bool(overview.previous and run["parts_changed"])
         assets, templates = files("sparewise.report") / "assets", _templates()
         script = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
@@ -45,7 +44,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
             templates.get_template(name)  # or it would compile only once the charts are there
         templates.get_template("report.html").stream(
             overview=overview,
-            today=read_day_list(connection),
+            today=today,
             actions_shown=ACTIONS_SHOWN,
             run=run,
             since_previous=since_previous,
@@ -66,6 +65,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> None:
             script=script,
             script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         ).dump(str(path), encoding="utf-8")
+    return summary
 
 
 def _templates() -> Environment:

@@ -1,18 +1,34 @@
 """The summary that closes a run."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from sparewise.display.terminal import Terminal, styled
 from sparewise.display.wording import count, number
-from sparewise.report.overview import Answer, Note, read_overview
+from sparewise.report.overview import Answer, Note, Overview, read_overview
 from sparewise.report.today import DayList, read_day_list
 from sparewise.warehouse.layout import Layout
 
 
+class Summary(NamedTuple):
+    """What the top of the report and the terminal both say."""
+
+    overview: Overview
+    today: DayList | None
+
+
+def read_summary(connection: DuckDBPyConnection) -> Summary:
+    return Summary(read_overview(connection), read_day_list(connection))
+
+
 def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
-    overview = read_overview(connection)
+    show_summary(read_summary(connection), output)
+
+
+def show_summary(summary: Summary, output: Path) -> None:
+    overview, today = summary
     run, layout, terminal = overview.run, Layout(output), Terminal()
     if jump := overview.jump:
         terminal.print(styled(jump.headline, "bold yellow"))
@@ -21,7 +37,6 @@ def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
     terminal.print(
         f"{count(run['parts_planned'], 'part')} optimised, {run['parts_reused']:,} reused"
     )
-    today = read_day_list(connection)
     for answer in [*([_today(today)] if today else []), *overview.answers]:
         terminal.print()
         terminal.print(

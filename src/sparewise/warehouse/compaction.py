@@ -8,6 +8,13 @@ from sparewise.warehouse.schema import quoted
 from sparewise.warehouse.snapshot import connect, is_damage
 
 
+def has_free_blocks(connection: duckdb.DuckDBPyConnection) -> bool:
+    [(free,)] = connection.execute(
+        "select free_blocks from pragma_database_size() where database_name = current_database()"
+    ).fetchall()
+    return bool(free)
+
+
 def compact(database: Path) -> None:
     """Copy everything to a new file, and take that if the copy succeeds."""
     fresh = database.with_name("compact.duckdb")

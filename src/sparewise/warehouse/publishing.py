@@ -9,7 +9,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from sparewise.warehouse.compaction import compact
+from sparewise.warehouse.compaction import compact, has_free_blocks
 from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.lock import hold_output
 from sparewise.warehouse.schema import migrate
@@ -17,6 +17,9 @@ from sparewise.warehouse.snapshot import connect, log_file, open_copy, reporting
 from sparewise.warehouse.swapping import swap_in
 
 logger = logging.getLogger(__name__)
+
+# Gives a new, migrated warehouse, once. Without one, `stage_warehouse` makes its own.
+TakeEmpty = Callable[[], DuckDBPyConnection | None]
 
 
 @contextmanager
@@ -41,46 +44,45 @@ def staging(layout: Layout) -> Iterator[Layout]:
 
 @contextmanager
 def stage_warehouse(
-    layout: Layout, empty: Callable[[], Path | None] | None = None
+    layout: Layout, take_empty: TakeEmpty | None = None
 ) -> Iterator[DuckDBPyConnection]:
-    """Edit a migrated copy of the warehouse, or a new one. It is then ready to publish.
-
-    `empty` is from `making_empty_warehouse`.
-    """
+    """Edit a migrated copy of the warehouse, or a new one. It is then ready to publish."""
     staged = layout.staged.warehouse
     for leftover in (staged, log_file(staged)):
         leftover.unlink(missing_ok=True)
     is_new = not layout.warehouse.exists()
-    made = empty() if is_new and empty else None
-    if made:
-        made.replace(staged)
+    empty = take_empty() if is_new and take_empty else None
     with reporting_damage(layout.warehouse):
-        with connect(staged) if is_new else open_copy(layout.warehouse, staged) as connection:
-            if not made:
+        opened = empty or (connect(staged) if is_new else open_copy(layout.warehouse, staged))
+        with opened as connection:
+            if not empty:
                 migrate(connection)
             yield connection
             connection.checkpoint()  # closing would do it too, but would hide a failure
-        compact(staged)
+            is_compact = is_new and not has_free_blocks(connection)
+        if empty:
+            _empty_file(layout).replace(staged)
+        if not is_compact:
+            compact(staged)
 
 
 @contextmanager
-def making_empty_warehouse(layout: Layout) -> Iterator[Callable[[], Path | None]]:
-    """For an output's first run, beside its other work. Call what this gives for the file.
-
-    That is none if there is no need or it failed, and `stage_warehouse` then makes its own.
-    """
-    empty = layout.work / "empty.duckdb"
+def making_empty_warehouse(layout: Layout) -> Iterator[TakeEmpty]:
+    """For an output's first run, beside its other work."""
+    path = _empty_file(layout)
+    made: list[DuckDBPyConnection] = []
 
     def discard() -> None:
-        for path in (empty, log_file(empty)):
+        for connection in made:
+            connection.close()
+        for file in (path, log_file(path)):
             with suppress(OSError):
-                path.unlink(missing_ok=True)
+                file.unlink(missing_ok=True)
 
     def make() -> None:
         discard()
-        with connect(empty) as connection:
-            migrate(connection)
-            connection.checkpoint()
+        made.append(connect(path))
+        migrate(made[0])
 
     if layout.warehouse.exists():
         yield lambda: None
@@ -88,9 +90,13 @@ def making_empty_warehouse(layout: Layout) -> Iterator[Callable[[], Path | None]
     try:
         with ThreadPoolExecutor(1) as pool:
             making = pool.submit(make)
-            yield lambda: empty if making.exception() is None and empty.exists() else None
+            yield lambda: made.pop() if making.exception() is None and made else None
     finally:
         discard()
+
+
+def _empty_file(layout: Layout) -> Path:
+    return layout.work / "empty.duckdb"
 
 
 def discard_staged(layout: Layout) -> None:

@@ -92,9 +92,7 @@ def migrate(connection: DuckDBPyConnection) -> None:
                 "insert into store.schema_versions values (?, make_timestamp(epoch_us(now())))",
                 [number],
             )
-    for schema in _PLACEHOLDERS:
-        for name in VIEWS:
-            _create_view(connection, schema, name)
+    _create_views(connection)
     if version == max(migrations()) and _view_definitions(connection) == before:
         connection.rollback()  # a new view has no comments on its columns, and those take long
         connection.begin()
@@ -120,10 +118,17 @@ def _view_definitions(connection: DuckDBPyConnection) -> list[tuple[object, ...]
     ).fetchall()
 
 
-def _create_view(connection: DuckDBPyConnection, schema: str, name: str) -> None:
-    text = read_sql(f"views/{name}.sql")
+def _create_views(connection: DuckDBPyConnection) -> None:
+    statements = []
+    for name in VIEWS:
+        text = read_sql(f"views/{name}.sql")
+        stored = stored_columns(connection, name) if "$stored_columns" in text else []
+        statements += [_view_statements(schema, name, text, stored) for schema in _PLACEHOLDERS]
+    connection.execute(";".join(statements))  # in one call, to leave Python to other threads
+
+
+def _view_statements(schema: str, name: str, text: str, stored: list[str]) -> str:
     grain = " ".join(re.findall(r"^-- (.*)", text, flags=re.MULTILINE))
-    stored = stored_columns(connection, name) if "$stored_columns" in text else []
     columns = ", ".join(f"{name}.{column}" for column in stored)
     query = Template(text).substitute(_PLACEHOLDERS[schema], schema=schema, stored_columns=columns)
     # Spelled out here, since a stored macro would need a newer DuckDB to read it.
@@ -132,8 +137,10 @@ def _create_view(connection: DuckDBPyConnection, schema: str, name: str) -> None
         r"\1.from_run_id <= \2 and \2 < coalesce(\1.until_run_id, 2147483647)",
         query,
     )
-    connection.execute(f"create or replace view {schema}.{name} as {query}")
-    connection.execute(f"comment on view {schema}.{name} is {quoted(grain)}")
+    return (
+        f"create or replace view {schema}.{name} as {query}\n;"
+        f"comment on view {schema}.{name} is {quoted(grain)}"
+    )
 
 
 def _comment_on_columns(connection: DuckDBPyConnection) -> None:
@@ -155,5 +162,5 @@ def _comment_on_columns(connection: DuckDBPyConnection) -> None:
             statements.append(
                 f'comment on column {schema}."{table}"."{column}" is {quoted(comment)}'
             )
-    if statements:  # in one call, which leaves Python free for other threads
+    if statements:
         connection.execute(";".join(statements))

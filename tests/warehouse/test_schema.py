@@ -13,7 +13,7 @@ from sparewise.errors import InputError
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.run import run_plan
 from sparewise.nightly.runner import Observer, RetryingRunner
-from sparewise.warehouse import loading, schema
+from sparewise.warehouse import loading, runs, schema
 from sparewise.warehouse.publishing import edit_warehouse
 from tests.folders import write_folder
 from tests.plans import warehouse_alone
@@ -151,3 +151,16 @@ def test_a_first_load_that_is_tried_again_starts_from_an_empty_warehouse(
 
 def test_a_first_warehouse_wastes_no_room(demo_output, query):
     assert query(demo_output, "select free_blocks from pragma_database_size()") == [(0,)]
+
+
+def test_what_a_killed_first_run_left_is_cleared_before_anything_is_written(tmp_path, monkeypatch):
+    left = tmp_path / "new/.work/empty/warehouse.duckdb.tmp/spilled"
+    left.parent.mkdir(parents=True)
+    left.write_text("most of the disk")
+    seen, start_run = [], runs.start_run
+    monkeypatch.setattr(
+        runs, "start_run", lambda *given: seen.append(left.exists()) or start_run(*given)
+    )
+    with warehouse_alone():
+        run_plan(write_folder(tmp_path / "inputs", parts=1), tmp_path / "new")
+    assert seen == [False]

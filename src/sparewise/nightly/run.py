@@ -73,8 +73,8 @@ def run_plan(
         check_outputs(layout)
         past = runs.read_past(layout)
         discard_staged(layout)  # a killed run's copy may be what fills the disk
-        run = runs.start_run(layout, folder, past)
         empty = stack.enter_context(making_empty_warehouse(layout))
+        run = runs.start_run(layout, folder, past)
         night = _Night(layout, run, runner or Runner(), progress or Progress(), empty)
 
         def read() -> tuple[Inputs, Guards]:

@@ -4,7 +4,7 @@ import logging
 import shutil
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -61,7 +61,7 @@ def stage_warehouse(
             connection.checkpoint()  # closing would do it too, but would hide a failure
             is_compact = is_new and not has_free_blocks(connection)
         if empty:
-            _empty_file(layout).replace(staged)
+            _empty_layout(layout).warehouse.replace(staged)
         if not is_compact:
             compact(staged)
 
@@ -69,21 +69,15 @@ def stage_warehouse(
 @contextmanager
 def making_empty_warehouse(layout: Layout) -> Iterator[TakeEmpty]:
     """For an output's first run, beside its other work."""
-    path = _empty_file(layout)
+    empty = _empty_layout(layout)
     made: list[DuckDBPyConnection] = []
 
-    def discard() -> None:
-        for connection in made:
-            connection.close()
-        for file in (path, log_file(path)):
-            with suppress(OSError):
-                file.unlink(missing_ok=True)
-
     def make() -> None:
-        discard()
-        made.append(connect(path))
+        empty.folder.mkdir()
+        made.append(connect(empty.warehouse))
         migrate(made[0])
 
+    shutil.rmtree(empty.folder, ignore_errors=True)  # a killed run's may be what fills the disk
     if layout.warehouse.exists():
         yield lambda: None
         return
@@ -92,11 +86,13 @@ def making_empty_warehouse(layout: Layout) -> Iterator[TakeEmpty]:
             making = pool.submit(make)
             yield lambda: made.pop() if making.exception() is None and made else None
     finally:
-        discard()
+        for connection in made:
+            connection.close()
+        shutil.rmtree(empty.folder, ignore_errors=True)
 
 
-def _empty_file(layout: Layout) -> Path:
-    return layout.work / "empty.duckdb"
+def _empty_layout(layout: Layout) -> Layout:
+    return Layout(layout.work / "empty")
 
 
 def discard_staged(layout: Layout) -> None:

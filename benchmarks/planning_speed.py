@@ -16,7 +16,7 @@ from sparewise.demand.estimate import estimate_demand
 from sparewise.inputs.load import read_inputs
 from tests.parts import DREDGING, lumpy_part, random_part, with_sites
 
-_TURN = 100
+_TURN, _ROUNDS = 100, 8
 
 
 def yardstick() -> float:
@@ -40,12 +40,15 @@ def wall_seconds(work, items: list, threads: int) -> float:
 
 
 def two_thread_gains(parts: list[Part]) -> np.ndarray:
-    """For planning, and for a bare kernel, in short turns: a shared machine's speed drifts."""
+    """For planning, and for a bare kernel that works about as long.
+
+    A shared machine's speed drifts within seconds, so they take many short turns.
+    """
     system, stream = System(DREDGING, True), draw(DREDGING, 100_000, np.random.default_rng(0))
-    jobs = (optimize, lambda _: [system.score(stream, (26, 8, 3, 4)) for _ in range(10)])
+    jobs = (optimize, lambda _: [system.score(stream, (26, 8, 3, 4)) for _ in range(100)])
     for job in jobs:
         job(parts[0])
-    turns = [parts[start : start + _TURN] for start in range(0, len(parts), _TURN)] * 3
+    turns = [parts[start : start + _TURN] for start in range(0, len(parts), _TURN)] * _ROUNDS
     seconds = np.sum(
         [[[wall_seconds(job, turn, n) for n in (1, 2)] for job in jobs] for turn in turns], axis=0
     )

@@ -3,11 +3,9 @@
 import gc
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
-
-from sparewise.errors import InputError, ProgramError
 
 from .commands.backtest import backtest
 from .commands.check import check
@@ -21,6 +19,7 @@ from .commands.schedule import schedule
 from .commands.sql import sql
 from .commands.what_if import what_if
 from .deadlines import exit_within, has_given_up
+from .exit_status import EXPECTED_ERRORS, exit_status, print_error
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -83,14 +82,6 @@ def main() -> None:
 def _run_command() -> None:
     try:
         app(prog_name="sparewise")
-    except InputError as error:
-        _fail(error, status=2)
-    except (OSError, ProgramError) as error:
-        _fail(error, status=1)
-
-
-def _fail(error: Exception, status: int) -> NoReturn:
-    from sparewise.display.terminal import printable
-
-    print(f"Error: {printable(str(error))}", file=sys.stderr)
-    sys.exit(status)
+    except EXPECTED_ERRORS as error:
+        print_error(error)
+        sys.exit(exit_status(error))

@@ -27,7 +27,7 @@ def cluster_runner(address: str) -> Iterator[Any]:
 
 
 def plan_unreported(address: str, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
-    """Plan the batches as plain Dask tasks, so that no worker needs the Prefect server."""
+    """Plan the batches as plain Dask tasks, for a run without Prefect."""
     from distributed import as_completed
 
     with cluster_runner(address) as runner:

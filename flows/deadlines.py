@@ -30,8 +30,13 @@ class Background:
             self._thread.join(seconds)
         finally:
             if not self._has_succeeded:
-                _given_up.set()
+                give_up()
         return self._has_succeeded
+
+
+def give_up() -> None:
+    """Note that Prefect's server does not answer, so that nothing waits for it again."""
+    _given_up.set()
 
 
 def has_given_up() -> bool:
@@ -39,10 +44,14 @@ def has_given_up() -> bool:
     return _given_up.is_set()
 
 
-def exit_within(seconds: float, status: int) -> None:
-    """End the process with `status`, unless it has ended by itself by then."""
+def exit_within(
+    seconds: float, status: int, last_words: Callable[[], None] = lambda: None
+) -> threading.Timer:
+    """End the process with `status`, unless it has ended or the timer is cancelled by then."""
 
     def end() -> None:
+        with suppress(OSError):
+            last_words()
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, ValueError):
                 stream.flush()
@@ -51,3 +60,4 @@ def exit_within(seconds: float, status: int) -> None:
     timer = threading.Timer(seconds, end)
     timer.daemon = True
     timer.start()
+    return timer

@@ -1,56 +1,102 @@
-"""A run as the commands make it, with progress, retries and Dask. It needs no Prefect server."""
+"""A run as the commands make it: as the Prefect flow if a server can be had, or else without."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 
 import polars as pl
 
 from sparewise.catalogue.batches import Batch
 from sparewise.nightly.progress import Progress
+from sparewise.nightly.request import Request
 from sparewise.nightly.run import run_plan
-from sparewise.nightly.runner import Observer, RetryingRunner
-from sparewise.report.summary import Summary
+from sparewise.nightly.runner import RetryingRunner
+from sparewise.report.summary import Summary, show_summary
 
+from .attendance import Attendance, on_night_end
 from .cluster import plan_unreported
-from .request import Request
+from .deadlines import exit_within, give_up
+from .exit_status import exit_status, print_error
+from .log_lines import log_line
+from .prefect_server import Server
 from .watching import watch
 
-
-class _ClusterRunner(RetryingRunner):
-    def __init__(self, address: str, progress: Progress, observer: Observer) -> None:
-        super().__init__(None, progress, observer)
-        self._address = address
-
-    def plan(self, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
-        for number, results in plan_unreported(self._address, batches):
-            with self.observer.batch(number):
-                pass  # only a batch's end is seen from here
-            yield number, results
+PATIENCE_SECONDS = 15
+_NOT_RECORDED = "Prefect's server did not take all of this run's record. The plan is not affected."
 
 
-def make_plan(request: Request, observer: Observer | None) -> tuple[int, Summary]:
-    """Gives the number and the summary of the run that was published."""
+def run_in_prefect(request: Request, server: Server, release_output: Callable[[], None]) -> None:
+    """The night's own end decides how this ends, whatever becomes of the server."""
+    from .nightly import nightly
+
+    try:
+        server.wait()
+    except OSError as error:
+        run_without_prefect(request, error)
+        return
+    ends: list[Attendance] = []
+    with ExitStack() as stack:
+
+        def finish(night: Attendance) -> None:
+            ends.append(night)
+            release_output()
+            if night.summary:
+                show_summary(night.summary, request.output)
+            status = exit_status(night.error)
+            deadline = exit_within(PATIENCE_SECONDS, status, lambda: _last_words(night.error))
+            stack.callback(deadline.cancel)
+
+        stack.callback(on_night_end.reset, on_night_end.set(finish))
+        try:
+            nightly(**request.model_dump())
+            return
+        except Exception as error:
+            raised = error
+    if not ends:
+        give_up()
+        reason = str(raised) or type(raised).__name__
+        run_without_prefect(request, f"Prefect's server did not start the flow ({reason}).")
+        return
+    if raised is not ends[0].error:
+        give_up()
+        log_line(_NOT_RECORDED)
+    if ends[0].error:
+        raise ends[0].error
+
+
+def run_without_prefect(request: Request, reason: object = None) -> None:
+    """`reason` says why, if Prefect was wanted."""
+    if reason:
+        log_line(f"{reason}\nThe run goes on without Prefect.")
     summaries: list[Summary] = []
-    observer = observer or Observer()
     with watch() as progress:
-        runner = (
-            _ClusterRunner(request.dask, progress, observer)
-            if request.dask
-            else RetryingRunner(request.workers, progress, observer)
-        )
-        run = run_plan(
+        run_plan(
             request.folder,
             request.output,
             as_of=request.as_of,
             method=request.method,
             full=request.full,
             force=request.force,
-            runner=runner,
+            runner=(
+                _ClusterRunner(request.dask, progress)
+                if request.dask
+                else RetryingRunner(request.workers, progress)
+            ),
             progress=progress,
             on_published=summaries.append,
         )
-        progress.say(
-            f"Published run {run.run_id}: {run.parts_planned:,} optimised, "
-            f"{run.parts_reused:,} reused, {run.parts_skipped:,} skipped"
-        )
-    observer.published(request.output)
-    return run.run_id, summaries[0]
+    show_summary(summaries[0], request.output)
+
+
+class _ClusterRunner(RetryingRunner):
+    def __init__(self, address: str, progress: Progress) -> None:
+        super().__init__(None, progress)
+        self._address = address
+
+    def plan(self, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
+        return plan_unreported(self._address, batches)
+
+
+def _last_words(error: BaseException | None) -> None:
+    log_line(_NOT_RECORDED)
+    if error:
+        print_error(error)

@@ -14,7 +14,7 @@ from typing import IO, Any, Literal, NamedTuple
 
 from filelock import FileLock
 
-from .deadlines import Background, has_given_up
+from .deadlines import Background, give_up, has_given_up
 
 _QUIET_AND_LOCAL = {
     "DO_NOT_TRACK": "1",
@@ -25,6 +25,8 @@ _QUIET_AND_LOCAL = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
 }
+# By default, Prefect would try a silent server for minutes before it fails to start a flow.
+_IMPATIENT = {"PREFECT_API_REQUEST_TIMEOUT": "8", "PREFECT_CLIENT_MAX_RETRIES": "1"}
 _OWN_SERVER = "SPAREWISE_OWN_PREFECT_SERVER"  # a variable, so that scheduled runs inherit it
 _UI_PORT = 4200
 _STARTUP_SECONDS = 600
@@ -70,6 +72,9 @@ def prefect_server(kind: Literal["temporary", "full"]) -> Iterator[str]:
 @contextmanager
 def starting_server(kind: Literal["temporary", "full"]) -> Iterator[Server]:
     """The same server, before it answers."""
+    if kind == "temporary":
+        for name, value in _IMPATIENT.items():
+            os.environ.setdefault(name, value)
     home = prepare_prefect()
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -80,7 +85,7 @@ def starting_server(kind: Literal["temporary", "full"]) -> Iterator[Server]:
             server = stack.enter_context(_own_server(kind, home))
             stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
             os.environ[_OWN_SERVER] = server.url
-            stack.callback(_send_before_stopping)
+        stack.callback(_send_before_stopping)
         yield server
 
 
@@ -104,6 +109,7 @@ def _check_reachable(url: str) -> None:
     errors: list[object] = []
     asking = Background(lambda: errors.append(get_client(sync_client=True).api_healthcheck()))
     if error := errors[0] if asking.succeeds_within(_ANSWER_SECONDS) else "timed out":
+        give_up()
         raise ConnectionError(
             f"The Prefect server at {url} does not answer ({error}). Start it, or unset "
             "PREFECT_API_URL to let Sparewise start its own."
@@ -172,11 +178,11 @@ def _wait_for(url: str, log: IO[bytes]) -> None:
 
 def _send_before_stopping() -> None:
     if not has_given_up():
-        Background(send_last_messages).succeeds_within(_ANSWER_SECONDS)
+        Background(_send_last_messages).succeeds_within(_ANSWER_SECONDS)
 
 
-def send_last_messages() -> None:
-    """This takes minutes if the server is dead."""
+def _send_last_messages() -> None:
+    """This takes minutes if the server is dead. Prefect has no public call that sends events."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 

@@ -32,12 +32,14 @@ def serve_schedule(cron: str, timezone: str, parameters: dict[str, Any]) -> None
         from prefect.schedules import Cron
         from prefect.types.entrypoint import EntrypointType
 
-        from .scheduled_run import scheduled_run
+        from .nightly import nightly
+        from .schedule_hooks import SCHEDULE_TAG
 
-        deployment: Any = scheduled_run.to_deployment(
+        deployment: Any = nightly.to_deployment(
             name=_deployment_name(Path(parameters["output"])),
             schedule=Cron(cron, timezone=timezone),
             parameters=parameters,
+            tags=[SCHEDULE_TAG],
             paused=False,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )

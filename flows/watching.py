@@ -1,6 +1,7 @@
 """Shows a run's progress: a bar on a terminal, and plain log lines elsewhere."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from numba.core import event
@@ -11,20 +12,27 @@ from sparewise.nightly.progress import Progress
 
 from .log_lines import log_line
 
-_LINES = 10
+_SECONDS_BETWEEN_LINES = 30
 
 
-class _Lines(Progress):
-    def __init__(self) -> None:
-        self._shown = -1
+class ProgressLines(Progress):
+    """For a log. Work that takes long gets a line now and then, under its own name."""
+
+    def __init__(self, write: Callable[[str], None]) -> None:
+        self._write = write
+        self._title = "Optimise"
+        self._written_at = time.monotonic()
 
     def say(self, text: str) -> None:
-        log_line(text)
+        self._write(text)
+        self._written_at = time.monotonic()
+
+    def begin(self, title: str) -> None:
+        self._title = title
 
     def planned(self, done: int, total: int) -> None:
-        if (tenth := _LINES * done // total) != self._shown:
-            self._shown = tenth
-            self.say(f"Optimised {done:,} of {total:,} parts")
+        if done and time.monotonic() - self._written_at > _SECONDS_BETWEEN_LINES:
+            self.say(f"{self._title}: {done:,} of {total:,} parts done")
 
 
 class _Bar(Progress):
@@ -35,8 +43,11 @@ class _Bar(Progress):
     def say(self, text: str) -> None:
         self._bar.console.print(text, style="dim")
 
+    def begin(self, title: str) -> None:
+        self._bar.reset(self._task, description=title, visible=False)
+
     def planned(self, done: int, total: int) -> None:
-        self._bar.update(self._task, completed=done, total=total, visible=True)
+        self._bar.update(self._task, completed=done, total=total, visible=done < total)
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -66,14 +77,14 @@ def watch() -> Iterator[Progress]:
 def _display() -> Iterator[Progress]:
     terminal = Terminal(stderr=True)
     if not terminal.is_terminal:
-        yield _Lines()
+        yield ProgressLines(log_line)
         return
     columns = (
         "{task.description}",
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         "parts",
-        bars.TimeRemainingColumn(elapsed_when_finished=True),
+        bars.TimeRemainingColumn(),
     )
     with bars.Progress(*columns, console=terminal) as bar:
         yield _Bar(bar)

@@ -51,3 +51,17 @@ def test_a_cached_kernel_runs_without_numbas_compiler_being_set_up():
     code = f"{CODE}\nimport sys; print('numba.np.arraymath' in sys.modules)"
     run_python(code)
     assert run_python(code).split() == ["2.0", "1", "False"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.IndexDataCacheFile",
+        "caching.IndexDataCacheFile.__init__ = lambda self: None",
+        "del caching.Cache._load_overload, caching.IndexDataCacheFile._open_for_write",
+    ],
+)
+def test_a_kernel_runs_without_a_cache_when_numbas_private_parts_have_changed(tmp_path, change):
+    code = f"from numba.core import caching\n{change}\n{CODE}"
+    for _ in range(2):
+        assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "2.0 0"

@@ -38,9 +38,7 @@ def backtest(
     check_before_starting(folder, output, None)
     past, whole = split_inputs(folder, start, until, force=force)
     with watch() as progress:
-        result = run_backtest(
-            past, whole, workers=workers or usable_cores(), progress=progress.planned
-        )
+        result = run_backtest(past, whole, workers=workers or usable_cores(), progress=progress)
     # Printed first, so that a busy output folder does not cost the user the result.
     print_backtest(result, whole)
     print_stored(store_backtest(output, result, folder), output)

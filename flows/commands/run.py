@@ -37,21 +37,40 @@ def run(
         from sparewise.display.drawing import start_drawing
         from sparewise.warehouse.lock import hold_output
 
+        from ..log_lines import log_line
+        from ..prefect_server import starting_server
         from ..preflight import check_before_starting
-        from ..reporting import report_to_prefect
-        from ..request import Request
         from ..stopping import raising_on_sigterm
 
     check_before_starting(folder, output, dask)
-    start_drawing()
-    request = Request(folder, output, as_of, method, full, force, workers, dask)
-    # The output is let go before Prefect is waited for.
-    with raising_on_sigterm(), ExitStack() as reporting, hold_output(output):
-        observer = None if no_prefect else reporting.enter_context(report_to_prefect(request))
-        with without_collecting():
-            from sparewise.report.summary import show_summary
+    with raising_on_sigterm(), ExitStack() as prefect, ExitStack() as lock:
+        # Held from now, so that a second run is refused before Prefect takes its seconds to start.
+        lock.enter_context(hold_output(output))
+        server = None
+        no_server_reason = None
+        if not no_prefect:
+            log_line("Starting Prefect")
+            try:
+                server = prefect.enter_context(starting_server("temporary"))
+            except OSError as error:
+                no_server_reason = error
+        start_drawing()
+        with without_collecting():  # these load while the server starts
+            from sparewise.nightly.request import Request
 
-            from ..planning import make_plan
+            from ..planning import run_in_prefect, run_without_prefect
 
-        _, summary = make_plan(request, observer)
-        show_summary(summary, output)
+        request = Request.checked(
+            folder=folder,
+            output=output,
+            as_of=as_of,
+            method=method,
+            full=full,
+            force=force,
+            workers=workers,
+            dask=dask,
+        )
+        if server:
+            run_in_prefect(request, server, release_output=lock.close)
+        else:
+            run_without_prefect(request, no_server_reason)

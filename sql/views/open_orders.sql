@@ -1,4 +1,4 @@
--- One row per order line with units still to come. Only the latest run's are kept.
-select $stored_columns
+-- One row per order line with units still to come.
+select runs.run_id, $stored_columns
 from $runs as runs
-join store.open_orders as open_orders on open_orders.run_id = runs.run_id
+join store.open_orders as open_orders on holds(open_orders, runs.run_id)

@@ -1,4 +1,4 @@
-"""What a program written against a release may use. `released/` lists it, and is never edited."""
+"""What a program written against a release may use. `released*/` lists it, and is never edited."""
 
 import inspect
 import subprocess
@@ -6,31 +6,40 @@ import sys
 import tomllib
 from functools import reduce
 from importlib import import_module
-from pathlib import Path
+from importlib.resources import files
 
 import numpy as np
+import polars as pl
 import pytest
 from sparewise.flows.cli import app
 from typer.main import get_command
 
 from sparewise import optimize
+from sparewise.demand.estimate import estimate_demand
+from sparewise.inputs.load import read_inputs
 from sparewise.inputs.settings_file import setting_paths
 from sparewise.inputs.tables.declarations import TABLES
 from sparewise.settings import Settings
+from sparewise.warehouse.layout import Layout
+from sparewise.warehouse.publishing import edit_warehouse
+from sparewise.warehouse.reading import open_warehouse
+from tests.compat.releases import RELEASES, each_release
 from tests.docs.pages import blocks
 from tests.parts import DREDGING, lumpy_part
 
-RELEASED = Path(__file__).with_name("released")
-NAMES = tomllib.loads((RELEASED / "names.toml").read_text())
-INTERFACE = tomllib.loads((RELEASED / "interface.toml").read_text())
+NAMES = [
+    pytest.param(module, names, id=f"{release.name}-{module}")
+    for release in RELEASES
+    for module, names in tomllib.loads((release / "names.toml").read_text()).items()
+]
 
 pytestmark = pytest.mark.filterwarnings("ignore:sparewise.* is deprecated")
 
 
-@pytest.mark.parametrize("module", NAMES)
-def test_every_released_name_takes_its_arguments(module):
-    for name, arguments in NAMES[module].items():
-        found = reduce(getattr, name.split("."), import_module(f"sparewise.{module}"))
+@pytest.mark.parametrize(("module", "names"), NAMES)
+def test_every_released_name_takes_its_arguments(module, names):
+    for name, arguments in names.items():
+        found = reduce(getattr, name.split("."), import_module(f"sparewise.{module}".rstrip(".")))
         if isinstance(found, property) or not arguments:
             continue
         signature = inspect.signature(getattr(found, "py_func", found))
@@ -42,18 +51,26 @@ def test_every_released_name_takes_its_arguments(module):
             signature.replace(parameters=own).bind(**{each.strip("*="): None for each in given})
 
 
-def test_released_settings_flags_and_input_columns_exist():
-    assert set(INTERFACE["settings"].split()) <= set(map(".".join, setting_paths(Settings)))
+@each_release
+def test_released_settings_flags_and_columns_exist(release, dredging_output):
+    interface = tomllib.loads((release / "interface.toml").read_text())
+    assert set(interface["settings"].split()) <= set(map(".".join, setting_paths(Settings)))
     commands = get_command(app).commands
-    for name, options in INTERFACE["commands"].items():
+    for name, options in interface["commands"].items():
         assert set(options.split()) <= {opt for p in commands[name].params for opt in p.opts}
-    for name, columns in INTERFACE["inputs"].items():
+    for name, columns in interface["inputs"].items():
         assert set(columns.split()) <= set(TABLES[name].names)
+    with open_warehouse(dredging_output) as connection:
+        for name, columns in interface.get("views", {}).items():
+            released = columns.split()
+            assert connection.sql(f"from {name}").columns[: len(released)] == released
 
 
-def test_the_released_library_examples_run(capsys):
-    for block in blocks(RELEASED / "library.md"):
-        exec(block.code, {})
+@each_release
+def test_the_released_library_examples_run(release, capsys):
+    names = {}
+    for block in blocks(release / "library.md"):
+        exec(block.code, names)
     assert capsys.readouterr().out.startswith("(26, 8, 3, 4) True 0.98")
 
 
@@ -118,3 +135,16 @@ def test_the_released_verifier_gives_the_librarys_plan():
     network = build_network(part, use_laterals=True, count_pipeline=True)
     best, _ = Verifier(part, network, goal=build_goal(part), seed=0).optimum("auto")
     assert best == optimize(part).evaluation
+
+
+def test_the_released_loading_and_reading_of_plans_work(dredging_output, tmp_path):
+    from sparewise.nightly.selection import read_plans
+
+    from sparewise.warehouse.loading import load_inputs
+
+    assert len(read_plans(Layout(dredging_output)).parts) == 1
+    inputs = read_inputs(files("sparewise.data") / "dredging")
+    stale = pl.DataFrame(schema={"sku": pl.String, "stale_reason": pl.String})
+    with edit_warehouse(tmp_path) as connection:
+        load_inputs(connection, 1, inputs, estimate_demand(inputs), stale)
+        assert len(connection.sql("from store.latest_rates")) == len(inputs.locations)

@@ -1,19 +1,20 @@
-"""A warehouse that release 0004c8d wrote from the made-up `released/inputs`.
+"""The warehouse that each release wrote from the made-up `inputs` beside it.
 
 It holds a run as of 2025-06-30, a failed run, a run as of 2025-12-31, and a backtest.
 """
 
 import lzma
-from pathlib import Path
 
 import duckdb
 import pytest
 
 from sparewise.nightly.run import run_plan
 from sparewise.warehouse.reading import open_warehouse
+from tests.compat.releases import each_release
 from tests.folders import AS_OF
 
-RELEASED = Path(__file__).with_name("released")
+pytestmark = each_release
+
 _COLUMNS = """
 select schema_name || '.' || table_name, list(column_name order by column_index)
 from duckdb_columns() where schema_name in ('main', 'history') and not internal group by all
@@ -21,11 +22,11 @@ from duckdb_columns() where schema_name in ('main', 'history') and not internal 
 
 
 @pytest.fixture
-def released(output):
+def released(release, output):
     """Each published view and table, as its own stored definition gives it."""
     output.mkdir()
     database = output / "warehouse.duckdb"
-    database.write_bytes(lzma.decompress((RELEASED / "warehouse.duckdb.xz").read_bytes()))
+    database.write_bytes(lzma.decompress((release / "warehouse.duckdb.xz").read_bytes()))
     with duckdb.connect(database, read_only=True) as connection:
         return {
             name: (columns, connection.sql(f"from {name}").types, rows(connection, name, columns))
@@ -49,8 +50,8 @@ def test_it_opens_whole_with_its_columns_in_their_places(released, output):
             assert rows(connection, name, columns) == stored, name
 
 
-def test_a_run_on_it_keeps_its_history_and_backtests(released, output):
-    run = run_plan(RELEASED / "inputs", output, as_of=AS_OF)
+def test_a_run_on_it_keeps_its_history_and_backtests(release, released, output):
+    run = run_plan(release / "inputs", output, as_of=AS_OF)
     assert (run.run_id, run.parts_planned + run.parts_reused) == (4, 6)
     with open_warehouse(output) as connection:
         for name, (columns, _, stored) in released.items():

@@ -6,6 +6,7 @@ from pathlib import Path
 TESTS = Path(__file__).parents[1]
 RUN, INTERRUPTIONS = "nightly/test_run", "nightly/test_interruptions"
 DESTINATIONS, FAULTS = "warehouse/test_destinations", "nightly/test_publishing_faults"
+TASKS, DEAD_SERVER = "flows/test_tasks", "flows/test_dead_server"
 SCHEDULE = ("flows/test_scheduling", "missed_runs_run_once")
 # How each row starts, with its test's file and the start of that test's name.
 TESTED_BY = {
@@ -18,18 +19,20 @@ TESTED_BY = {
     "The cache of compiled code": ("test_compiled", "a_damaged_cache"),
     "A query during a run": (INTERRUPTIONS, "a_query_during_a_run"),
     "A client has the warehouse open": (INTERRUPTIONS, "a_run_succeeds_under_an_open_client"),
-    "A second run": (INTERRUPTIONS, "a_query_during_a_run"),
+    "A second run": (TASKS, "a_second_run_is_refused"),
     "The run is killed, or the disk": (INTERRUPTIONS, "an_interrupted_run_loses_nothing"),
-    "SIGTERM": ("flows/test_stopping", "sigterm_raises"),
+    "SIGTERM": (TASKS, "sigterm_ends_a_task"),
+    "The run is cancelled": (TASKS, "a_cancelled_run_publishes_nothing"),
     "An output cannot be replaced": (DESTINATIONS, "a_workbook_that_is_open"),
     "The run is killed while it publishes": (FAULTS, "each_file_operation_may_fail"),
     "An output is a link": (DESTINATIONS, "links_stay"),
     "An output has its own mode": (DESTINATIONS, "owner_group_and_mode_are_kept"),
     "The warehouse is damaged": ("warehouse/test_damage", "a_run_names_the_damage"),
     "`--output` has a character": (DESTINATIONS, "a_folder_that_duckdb_cannot_write"),
-    "A passing fault": ("nightly/test_retries", "a_step_is_tried_again"),
+    "A passing fault": (TASKS, "prefect_retries_a_passing_fault"),
     "PostgreSQL cannot": ("postgres/test_publishing", "a_failed_send_keeps_the_plan"),
-    "Prefect's server dies": ("flows/test_dead_server", "the_runs_own_server_is_killed"),
+    "Prefect's server cannot be reached": (DEAD_SERVER, "a_run_goes_on_without_a_server"),
+    "Prefect's server dies": (DEAD_SERVER, "the_runs_own_server_is_killed"),
     "Scheduled runs were missed": SCHEDULE,
     "A scheduled run crashes": SCHEDULE,
     "The server that `schedule` started": ("flows/test_schedule_watch", "it_exits_with_1"),

@@ -2,10 +2,7 @@
 
 import os
 import shutil
-import subprocess
-import sys
 
-import httpx
 import psutil
 import pytest
 
@@ -28,7 +25,10 @@ def is_gone(process):
 def test_the_demo_prints_plain_lines_and_a_summary(command, tmp_path):
     finished = command("demo", "--method", "metric", cwd=tmp_path)
     assert finished.returncode == 0, finished.stderr
-    assert "Optimised 240 of 240 parts" in finished.stderr
+    said = [line[20:] for line in finished.stderr.splitlines()]
+    assert said[-1] == "Published run 1: 240 optimised, 0 reused, 0 skipped"
+    assert {"Read inputs", "Optimise", "Confirm the promise: 240 parts"} <= set(said)
+    assert len(said) == len(set(said)) < 16
     assert "report.html" in finished.stdout
     for noise in ("\x1b", "Flow run", "Task run", "Warning", "Traceback"):
         assert noise not in finished.stdout + finished.stderr
@@ -62,68 +62,3 @@ def test_a_killed_run_leaves_no_server_behind(tmp_path):
     with started("-m", "sparewise.flows", "run", folder, "--output", tmp_path / "output") as run:
         servers = wait_until(psutil.Process(run.pid).children)
     wait_until(lambda: all(map(is_gone, servers)), seconds=60)
-
-
-_FLAKY = """
-import errno, sys
-from sparewise.flows.cli import main
-from sparewise.nightly import run
-
-read_inputs = run.read_inputs
-def flaky(*arguments, faults=[OSError(errno.ESTALE, "Stale file handle")], **options):
-    print("attempt")
-    if faults:
-        raise faults.pop()
-    return read_inputs(*arguments, **options)
-run.read_inputs = flaky
-main()
-"""
-
-
-def test_a_passing_error_is_retried_and_bad_input_is_not(tmp_path):
-    folder = write_folder(tmp_path / "inputs")
-    (folder / "parts.csv").unlink()
-    finished = subprocess.run(
-        [sys.executable, "-c", _FLAKY, "run", folder], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert finished.stdout.split() == ["attempt", "attempt"]
-    assert finished.returncode == 2
-    assert "parts" in finished.stderr.splitlines()[-1]
-    assert "Traceback" not in finished.stderr
-
-
-@pytest.fixture(params=["its own server", "the user's server"])
-def variables(request):
-    """The environment of a run that starts a Prefect server, and of one that is given one."""
-    if request.param == "its own server":
-        yield os.environ
-        return
-    quiet = os.environ | {"PREFECT_SERVER_ANALYTICS_ENABLED": "false"}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with started(
-        "-m", "sparewise.flows.server_process", 0, "temporary", env=quiet, **pipes
-    ) as server:
-        url = server.stdout.readline().strip()
-        httpx.get(f"{url}/health", timeout=300, trust_env=False).raise_for_status()
-        yield quiet | {"PREFECT_API_URL": url}
-
-
-def test_dask_gives_the_same_plan_though_a_worker_is_killed(tmp_path, query, variables):
-    distributed = pytest.importorskip("distributed")
-    # One of the two runs shares a target among the parts, which sends every kind of task.
-    pooled = "[catalogue]\ndirect_service_target = 0.9" * ("PREFECT_API_URL" not in variables)
-    folder = write_folder(tmp_path / "inputs", parts=200, settings=pooled)
-    run_plan(folder, tmp_path / "threads")
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": True}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        pids = client.run(os.getpid)
-        words = ("run", folder, "--output", tmp_path / "dask", "--dask", cluster.scheduler_address)
-        with started("-m", "sparewise.flows", *words, env=variables) as run:
-            wait_until(lambda: any(tmp_path.glob("dask/.work/batches/**/*.*")) or run.poll())
-            busy = [worker for worker, tasks in client.processing().items() if tasks]
-            psutil.Process(pids[busy[0]]).kill()
-            assert run.wait(timeout=300) == 0
-    assert query(tmp_path / "dask", PLANS) == query(tmp_path / "threads", PLANS)

@@ -55,8 +55,8 @@ def test_missed_runs_run_once_and_show_in_prefect_and_a_crash_is_logged(tmp_path
         states = [run["state_type"] for run in listed("flow_runs") if run["id"] in missed]
         assert states.count("CANCELLED") >= 2
         assert not logged("Another run")
-        steps = {"Read inputs", "Estimate demand", "Optimise batch 3", "Publish"}
-        wait_until(lambda: steps <= {task["name"] for task in listed("task_runs")})
+        steps = {"ingest", "estimate", "optimise", "Plan each part 3", "decide", "publish"}
+        wait_until(lambda: steps <= {task["name"].split("-")[0] for task in listed("task_runs")})
         wait_until(
             lambda: any('"parts_planned", "value": "20"' in a["data"] for a in listed("artifacts"))
         )

@@ -12,7 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 from sparewise.errors import InputError
 from sparewise.nightly import retries
 from sparewise.nightly.progress import Progress
-from sparewise.nightly.runner import Observer, RetryingRunner
+from sparewise.nightly.runner import RetryingRunner
 from sparewise.nightly.sending import NotSentError
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="quotes POSIX's errors")
@@ -66,5 +66,5 @@ def test_a_step_is_tried_again_only_while_its_fault_may_pass(monkeypatch, error,
         raise error
 
     with pytest.raises(type(error)):
-        RetryingRunner(1, Progress(), Observer()).step("Publish", fail)
+        RetryingRunner(1, Progress()).step("Publish", fail)
     assert slept == waits

@@ -12,7 +12,7 @@ import pytest
 from sparewise.errors import InputError
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.run import run_plan
-from sparewise.nightly.runner import Observer, RetryingRunner
+from sparewise.nightly.runner import RetryingRunner
 from sparewise.warehouse import loading, runs, schema
 from sparewise.warehouse.publishing import edit_warehouse
 from tests.folders import write_folder
@@ -110,24 +110,6 @@ def test_a_write_mends_a_view_or_a_comment_that_a_client_changed(output, query):
         assert query(output, state) == before
 
 
-def test_a_first_run_makes_its_warehouse_late_if_making_it_early_fails(
-    tmp_path, monkeypatch, query
-):
-    failures = [OSError("a passing fault")]
-
-    def fail_once(connection):
-        if failures:
-            raise failures.pop()
-        schema.migrate(connection)
-
-    monkeypatch.setattr("sparewise.warehouse.publishing.migrate", fail_once)
-    with warehouse_alone():
-        run_plan(write_folder(tmp_path / "inputs"), tmp_path / "new")
-    assert not failures
-    assert query(tmp_path / "new", "select count(*) from part_plans") == [(20,)]
-    assert not list((tmp_path / "new").rglob("empty*"))
-
-
 def test_a_first_load_that_is_tried_again_starts_from_an_empty_warehouse(
     tmp_path, monkeypatch, query
 ):
@@ -140,13 +122,12 @@ def test_a_first_load_that_is_tried_again_starts_from_an_empty_warehouse(
 
     monkeypatch.setattr(loading, "load_totals", fail_once)
     monkeypatch.setattr("sparewise.nightly.retries.time.sleep", lambda _: None)
-    runner = RetryingRunner(1, Progress(), Observer())
+    runner = RetryingRunner(1, Progress())
     with warehouse_alone():
         run_plan(write_folder(tmp_path / "inputs"), tmp_path / "new", runner=runner)
     assert not failures
     assert query(tmp_path / "new", "select parts from run_totals") == [(20,)]
     assert query(tmp_path / "new", "select count(*) from store.plans") == [(20,)]
-    assert not list((tmp_path / "new").rglob("empty*"))
 
 
 def test_a_first_warehouse_wastes_no_room(demo_output, query):
@@ -154,7 +135,7 @@ def test_a_first_warehouse_wastes_no_room(demo_output, query):
 
 
 def test_what_a_killed_first_run_left_is_cleared_before_anything_is_written(tmp_path, monkeypatch):
-    left = tmp_path / "new/.work/empty/warehouse.duckdb.tmp/spilled"
+    left = tmp_path / "new/.work/staged/warehouse.duckdb.tmp/spilled"
     left.parent.mkdir(parents=True)
     left.write_text("most of the disk")
     seen, start_run = [], runs.start_run

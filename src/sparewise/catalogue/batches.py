@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -57,7 +57,7 @@ class PartTask(Protocol):
 class PlanAlone:
     """Plan a part for its own targets. It is given the `PREVIOUS_POLICY`."""
 
-    title: ClassVar[str] = "Optimise"
+    title: ClassVar[str] = "Plan each part"
 
     @property
     def schema(self) -> pl.Schema:
@@ -152,3 +152,14 @@ def _run(batch: Batch, row: PartRow, given: Mapping[str, Any]) -> Mapping[str, o
 
 # Does a task for the parts in a frame, in batches, and gives their rows.
 Execute = Callable[[PartTask, pl.DataFrame], pl.DataFrame]
+# Gives the rows of all these batches, in order. It decides where they run, and what is saved.
+RunBatches = Callable[[Sequence[Batch]], pl.DataFrame]
+
+
+def in_batches(catalogue: Catalogue, rules: Rules, run_batches: RunBatches) -> Execute:
+    def execute(task: PartTask, given: pl.DataFrame) -> pl.DataFrame:
+        if given.is_empty():
+            return task.schema.to_frame()
+        return run_batches(make_batches(catalogue, given, rules, task))
+
+    return execute

@@ -112,3 +112,14 @@ def plan_row(sku: str, plan: Plan) -> PlanRow:
         row["metric_delivered_direct_margin"] = delivered.direct_margin
         row["metric_delivered_window_margin"] = delivered.window_margin
     return row
+
+
+def site_rows(plans: pl.DataFrame, depot: str) -> pl.DataFrame:
+    """A row per part and location, with its level, its `order_quantity` and its figures."""
+    sites = unpacked(plans, "locations").join(plans.select("sku", "order_quantity"), on="sku")
+    return sites.with_columns(pl.when(location=depot).then("order_quantity").otherwise(1))
+
+
+def unpacked(plans: pl.DataFrame, column: str) -> pl.DataFrame:
+    """A row for each record in a column of lists, with its `sku`."""
+    return plans.select("sku", column).explode(column).drop_nulls(column).unnest(column)

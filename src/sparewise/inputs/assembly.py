@@ -110,7 +110,7 @@ class _Assembly:
             self._explain_no_demand(history.lines, end)
 
         locations = life_dates.opened_by_first_demand(locations, demand, log)
-        spells = life_dates.without_contradicted_spells(stockouts, demand)
+        spells, contradicted = life_dates.split_contradicted_spells(stockouts, demand)
         life_dates.warn_of_demand_after_the_end(parts, demand)
 
         is_planned = ~_SKU.is_in(sorted(skipped)) if skipped else pl.lit(True)
@@ -136,6 +136,7 @@ class _Assembly:
             readings=tuple(log.readings),
             units=units.good.select(*UNITS.schema),
             stockouts=spells.filter(is_planned),
+            contradicted_stockouts=contradicted.filter(is_planned),
             reconciliation=log.reconciliation(),
             unfinished_days=missing,
             **(holdings._asdict() if holdings else {}),

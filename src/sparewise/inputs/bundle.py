@@ -58,7 +58,8 @@ class Inputs:
     read from each master table, and the demand lines of any date. `bad_counts` has those set aside.
 
     `reconciliation` says what became of every row of demand. `unfinished_days` are those that the
-    last week or month seems to lack.
+    last week or month seems to lack. `contradicted_stockouts` are the spells that are not used,
+    since they have demand.
 
     `stock` has a row for each part and location with any, in whole units, and no columns if there
     is no such file. `open_orders` has the lines with units still to come. Parts whose position is
@@ -86,6 +87,7 @@ class Inputs:
     stock: pl.DataFrame = field(default_factory=pl.DataFrame)
     open_orders: pl.DataFrame = field(default_factory=pl.DataFrame)
     in_doubt: tuple[str, ...] = ()
+    contradicted_stockouts: pl.DataFrame = field(default_factory=pl.DataFrame)
 
     @property
     def has_stock(self) -> bool:

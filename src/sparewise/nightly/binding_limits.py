@@ -1,23 +1,19 @@
 """Says how many levels are decided by limits that may be the ERP's rule of today."""
 
 import polars as pl
-from duckdb import DuckDBPyConnection
 
 from sparewise.catalogue.frames import Catalogue
 from sparewise.inputs.tables.network import LIMITS_NOTICE
 
 
 def with_binding_limits(
-    connection: DuckDBPyConnection, issues: pl.DataFrame, catalogue: Catalogue
+    issues: pl.DataFrame, catalogue: Catalogue, levels: pl.DataFrame
 ) -> pl.DataFrame:
     """The issues, with the plan's figures added to the warning that reading gave."""
     is_notice = pl.col("message").str.contains(LIMITS_NOTICE, literal=True)
     if issues.filter(is_notice).is_empty():
         return issues
-    levels = connection.sql(
-        "select sku, location, base_stock from store.levels where until_run_id is null"
-    )
-    sites = catalogue.sites.join(levels.pl(), on=["sku", "location"])
+    sites = catalogue.sites.join(levels, on=["sku", "location"])
     counts = {
         "min_stock": len(
             sites.filter(pl.col("base_stock") == pl.col("min_stock"), pl.col("min_stock") > 0)

@@ -1,11 +1,6 @@
 """Makes the files that go with a staged warehouse, and publishes them with it."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
-from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from sparewise.report.page import write_report
 from sparewise.report.summary import Summary
@@ -18,25 +13,6 @@ from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.snapshot import connect
 from sparewise.warehouse.swapping import swap_in
 
-Written = TypeVar("Written")
-
-# Beyond this size of warehouse, the outputs take turns, so that their memory does not add up.
-_MOST_BYTES_AT_ONCE = 20_000_000
-
-
-def write_each(
-    staged: Layout, first: Callable[[], object], second: Callable[[], Written]
-) -> Written:
-    """For a small plan both at once, since each waits much for DuckDB or for its charts."""
-    if staged.warehouse.stat().st_size > _MOST_BYTES_AT_ONCE:
-        first()
-        return second()
-    with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(copy_context().run, first)
-        written = second()
-        writing.result()
-    return written
-
 
 def write_staged_feeds(staged: Layout) -> None:
     with connect(staged.warehouse, read_only=True) as connection:
@@ -44,9 +20,9 @@ def write_staged_feeds(staged: Layout) -> None:
 
 
 def write_staged_report(staged: Layout) -> Summary:
-    with connect(staged.warehouse, read_only=True) as connection, connection.cursor() as other:
-        workbook = partial(write_workbook, other, staged.workbook)
-        return write_each(staged, workbook, partial(write_report, connection, staged.report))
+    with connect(staged.warehouse, read_only=True) as connection:
+        write_workbook(connection, staged.workbook)
+        return write_report(connection, staged.report)
 
 
 def publish(layout: Layout) -> list[str]:

@@ -9,10 +9,10 @@ from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of,
 from sparewise.catalogue.pooling.planning import PoolStart, plan_pool
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS
 from sparewise.catalogue.pooling.verdict import judge_targets, optimality_gap, require_budget
-from sparewise.catalogue.selection import StoredPlans
 from sparewise.inputs.bundle import Inputs
 from sparewise.settings.catalogue import CatalogueOptions
-from sparewise.warehouse.stored_pool import PoolRecord, StoredPool
+from sparewise.warehouse.stored_plans import PreviousPlan
+from sparewise.warehouse.stored_pool import PoolRecord
 
 
 def plan_together(
@@ -20,15 +20,17 @@ def plan_together(
     options: CatalogueOptions,
     catalogue: Catalogue,
     chosen: pl.DataFrame,
-    stored: tuple[StoredPlans, StoredPool] | None,
+    previous: PreviousPlan | None,
     execute: Execute,
+    *,
+    may_exceed_budget: bool,
 ) -> tuple[pl.DataFrame, PoolRecord | None]:
     """The parts' results, and nothing else if no part could be planned."""
-    plan = plan_pool(_start(inputs, options, chosen, stored), options, execute)
+    plan = plan_pool(_start(inputs, options, chosen, previous), options, execute)
     pool, optimum = plan.pool, plan.optimum
     if pool is None or optimum is None:
         return plan.results, None
-    if not pool.is_met(pool.chosen):
+    if not may_exceed_budget and not pool.is_met(pool.chosen):
         require_budget(pool, optimum)
     capped = set(catalogue.sites.drop_nulls("max_stock")["sku"])
     return plan.results, PoolRecord(
@@ -44,12 +46,12 @@ def _start(
     inputs: Inputs,
     options: CatalogueOptions,
     chosen: pl.DataFrame,
-    stored: tuple[StoredPlans, StoredPool] | None,
+    previous: PreviousPlan | None,
 ) -> PoolStart:
     master = inputs.parts.select(MASTER_COLUMNS)
-    if stored is None:
+    if previous is None:
         return PoolStart(master, chosen, FRONTIER_SCHEMA.to_frame())
-    plans, earlier = stored
+    plans, earlier = previous
 
     def hold(skus: pl.Series) -> pl.DataFrame:
         return held_frontiers(plans, skus, basis_of(options))

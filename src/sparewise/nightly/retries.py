@@ -36,10 +36,14 @@ def with_retries(name: str, work: Callable[[], Result], say: Callable[[str], Non
         except Exception as error:
             if not is_passing(error):
                 raise
-            reason = str(error).partition("\n")[0]
-            say(f"{name} failed, and is tried again in {seconds} seconds: {reason}")
+            say(retry_notice(name, seconds, error))
         time.sleep(seconds)
     return work()
+
+
+def retry_notice(name: str, seconds: int, error: BaseException) -> str:
+    reason = str(error).partition("\n")[0]
+    return f"{name} failed, and is tried again in {seconds} seconds: {reason}"
 
 
 def is_passing(error: BaseException) -> bool:

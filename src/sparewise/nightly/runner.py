@@ -3,8 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import AbstractContextManager, nullcontext
-from pathlib import Path
 from typing import TypeVar
 
 import polars as pl
@@ -28,44 +26,28 @@ class Runner:
         """Each batch's number and results, as it finishes."""
         pool = ThreadPoolExecutor(self.workers)
         try:
-            numbers = {pool.submit(self._plan_batch, batch): batch.number for batch in batches}
+            numbers = {pool.submit(plan_batch, batch): batch.number for batch in batches}
             for future in as_completed(numbers):
                 yield numbers[future], future.result()
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _plan_batch(self, batch: Batch) -> pl.DataFrame:
-        return plan_batch(batch)
+    def check_now_and_then(self) -> None:
+        """Raise if the run is known to be cancelled. This is called often."""
 
-
-class Observer:
-    """Is told of a run's work, from any thread. It must neither wait nor fail."""
-
-    def step(self, name: str) -> AbstractContextManager[None]:
-        return nullcontext()
-
-    def batch(self, number: int) -> AbstractContextManager[None]:
-        return nullcontext()
-
-    def published(self, output: Path) -> None:
-        """The run has succeeded, and `output` holds its plan."""
+    def check_before_publishing(self) -> None:
+        """Find out whether the run is cancelled, and raise if so."""
 
 
 class RetryingRunner(Runner):
     """For a run that nobody attends: a step is tried again after a fault that may pass."""
 
-    def __init__(self, workers: int | None, progress: Progress, observer: Observer) -> None:
+    def __init__(self, workers: int | None, progress: Progress) -> None:
         super().__init__(workers)
         self.progress = progress
-        self.observer = observer
 
     def step(self, name: str, work: Callable[[], Result]) -> Result:
-        with self.observer.step(name):
-            return with_retries(name, work, self.progress.say)
-
-    def _plan_batch(self, batch: Batch) -> pl.DataFrame:
-        with self.observer.batch(batch.number):
-            return super()._plan_batch(batch)
+        return with_retries(name, work, self.progress.warn)
 
 
 def usable_cores() -> int:

@@ -1,7 +1,6 @@
 """Writes report.html: one file that opens offline and fetches nothing."""
 
 from base64 import b64encode
-from concurrent.futures import ThreadPoolExecutor
 from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
@@ -34,37 +33,31 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
     locations = fetch(connection, LocationTotals, "locations")
     lanes = fetch(connection, LaneTotals, "lanes")
     promises = fetch(connection, PromiseTotals, "promises")
-    with ThreadPoolExecutor(1) as pool:  # another process draws, while this one reads the rest
-        drawing = pool.submit(draw_charts, run, locations, lanes, promises)
-        overview, today = summary = read_summary(connection)
-        since_previous = bool(overview.previous and run["parts_changed"])
-        assets, templates = files("sparewise.report") / "assets", _templates()
-        script = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
-        for name in templates.list_templates(extensions=["html"]):
-            templates.get_template(name)  # or it would compile only once the charts are there
-        templates.get_template("report.html").stream(
-            overview=overview,
-            today=today,
-            actions_shown=ACTIONS_SHOWN,
-            run=run,
-            since_previous=since_previous,
-            changes=fetch(
-                connection, LevelChange, "largest_changes", since_previous=since_previous
-            ),
-            locations=locations,
-            lanes=lanes,
-            promises=promises,
-            reconciliation=reconciliation_lines(query(connection, "reconciliation").fetchall()),
-            problem_kinds=fetch(connection, ProblemKind, "problem_kinds"),
-            service=overview.service,
-            group_title=group_title,
-            charts=drawing.result() | draw_curve(overview.service),
-            chart_rows=CHART_ROWS,
-            blocks=data_blocks(connection),
-            parts_per_block=PARTS_PER_BLOCK,
-            script=script,
-            script_hash=b64encode(sha256(script.encode()).digest()).decode(),
-        ).dump(str(path), encoding="utf-8")
+    overview, today = summary = read_summary(connection)
+    since_previous = bool(overview.previous and run["parts_changed"])
+    assets = files("sparewise.report") / "assets"
+    script = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    _templates().get_template("report.html").stream(
+        overview=overview,
+        today=today,
+        actions_shown=ACTIONS_SHOWN,
+        run=run,
+        since_previous=since_previous,
+        changes=fetch(connection, LevelChange, "largest_changes", since_previous=since_previous),
+        locations=locations,
+        lanes=lanes,
+        promises=promises,
+        reconciliation=reconciliation_lines(query(connection, "reconciliation").fetchall()),
+        problem_kinds=fetch(connection, ProblemKind, "problem_kinds"),
+        service=overview.service,
+        group_title=group_title,
+        charts=draw_charts(run, locations, lanes, promises) | draw_curve(overview.service),
+        chart_rows=CHART_ROWS,
+        blocks=data_blocks(connection),
+        parts_per_block=PARTS_PER_BLOCK,
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    ).dump(str(path), encoding="utf-8")
     return summary
 
 

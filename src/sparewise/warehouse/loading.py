@@ -1,31 +1,41 @@
-"""Loads one run's inputs, estimates and plans into the warehouse."""
+"""Loads what each step of a run gives into the warehouse."""
 
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from sparewise.actions.deciding import Decisions
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.results import site_rows, unpacked
 from sparewise.demand.estimate import Estimates
 from sparewise.inputs.bundle import Inputs
 from sparewise.warehouse.schema import read_sql
-from sparewise.warehouse.versions import close_rows, overwrite, store_state
+from sparewise.warehouse.versions import (
+    NO_SKUS,
+    close_rows,
+    overwrite,
+    store_state,
+    undo_changes,
+    with_repeat_numbers,
+)
+
+# Rates drift a little every night. At full precision, every position would be stored anew.
+_RISK_DECIMALS = 3
 
 
-def load_inputs(
-    connection: DuckDBPyConnection,
-    run_id: int,
-    inputs: Inputs,
-    estimates: Estimates,
-    stale: pl.DataFrame,
+def parts_kept_from_before(connection: DuckDBPyConnection, inputs: Inputs) -> pl.Series:
+    """The parts that were set aside tonight and have an earlier plan. Their rows stay."""
+    plans = connection.sql("select sku from store.plans where until_run_id is null")
+    planned = pl.DataFrame(plans)["sku"]
+    return planned.filter(planned.is_in(list(inputs.skipped_skus)))
+
+
+def load_input_tables(
+    connection: DuckDBPyConnection, run_id: int, inputs: Inputs, untouched: pl.Series
 ) -> None:
-    """A stale part that is missing from the inputs keeps the rows that it had."""
-    missing = stale.join(inputs.parts, on="sku", how="anti")["sku"]
-    for table, state in (
-        ("parts", inputs.parts),
-        ("part_locations", inputs.part_locations),
-        ("demand_patterns", estimates.parts),
-    ):
-        store_state(connection, table, state, run_id, untouched=missing)
-    overwrite(connection, "latest_rates", estimates.rates, untouched=missing)
+    demand = with_repeat_numbers(inputs.demand.select("date", "sku", "location", "quantity"))
+    store_state(connection, "parts", inputs.parts, run_id, untouched=untouched)
+    store_state(connection, "part_locations", inputs.part_locations, run_id, untouched=untouched)
+    store_state(connection, "demand", demand, run_id, untouched=untouched)
     store_state(connection, "locations", inputs.locations, run_id)
     store_state(connection, "lanes", inputs.lanes, run_id)
     for table, state in (
@@ -35,8 +45,23 @@ def load_inputs(
     ):
         if state.width:
             store_state(connection, table, state, run_id)
-    store_state(connection, "stale_parts", stale, run_id)
-    store_state(connection, "demand", _numbered(inputs.demand), run_id, untouched=missing)
+    if inputs.has_stock:
+        store_state(connection, "open_orders", with_repeat_numbers(inputs.open_orders), run_id)
+    else:
+        close_rows(connection, "open_orders", run_id, untouched=NO_SKUS)
+
+
+def load_estimates(
+    connection: DuckDBPyConnection, run_id: int, estimates: Estimates, untouched: pl.Series
+) -> None:
+    store_state(connection, "demand_patterns", estimates.parts, run_id, untouched=untouched)
+    overwrite(connection, "latest_rates", estimates.rates, untouched=untouched)
+
+
+def load_issues(connection: DuckDBPyConnection, run_id: int, issues: pl.DataFrame) -> None:
+    """Each step gives all the issues so far, which replace those of the step before."""
+    undo_changes(connection, "data_issues", run_id)
+    store_state(connection, "data_issues", issues, run_id)
 
 
 def load_plans(
@@ -50,39 +75,34 @@ def load_plans(
 ) -> None:
     """Store the new plans with the inputs that they rest on. The `untouched` parts keep theirs."""
     planned_on = catalogue.select(plans["sku"])
-    sites = _unpacked(plans, "locations")
-    is_depot = pl.col("location") == catalogue.depot
-    levels = sites.join(plans.select("sku", "order_quantity"), on="sku").with_columns(
-        pl.when(is_depot).then("order_quantity").otherwise(1)
-    )
+    sites = site_rows(plans, catalogue.depot)
     close_rows(connection, "plans", run_id, untouched=untouched)
     for table, state in (
         ("plans", plans),
-        ("levels", levels),
+        ("levels", sites),
         ("service_kpis", sites),
-        ("lateral_flows", _unpacked(plans, "flows")),
+        ("lateral_flows", unpacked(plans, "flows")),
         ("planned_parts", planned_on.parts),
         ("planned_rates", planned_on.sites.join(estimates.rates, on=["sku", "location"])),
     ):
         store_state(connection, table, state, run_id, untouched=untouched)
 
 
+def load_decisions(
+    connection: DuckDBPyConnection, run_id: int, decisions: Decisions | None
+) -> None:
+    """There are no decisions without a stock file."""
+    if decisions is None:
+        close_rows(connection, "stock_positions", run_id, untouched=NO_SKUS)
+        return
+    positions = decisions.positions.with_columns(pl.col("stockout_risk").round(_RISK_DECIMALS))
+    store_state(connection, "stock_positions", positions, run_id)
+    connection.register("incoming", decisions.actions.to_arrow())
+    connection.execute(
+        "insert into store.actions by name select ? as run_id, * from incoming", [run_id]
+    )
+    connection.unregister("incoming")
+
+
 def load_totals(connection: DuckDBPyConnection, run_id: int) -> None:
     connection.execute(read_sql("run_totals.sql"), {"run_id": run_id})
-
-
-def _numbered(demand: pl.DataFrame) -> pl.DataFrame:
-    """Two identical orders are two rows, and a third must show as a difference."""
-    line = ("date", "sku", "location", "quantity")
-    return (
-        demand.lazy()
-        .group_by(line)
-        .len()
-        .select(*line, repeat_number=pl.int_ranges("len", dtype=pl.Int32))
-        .explode("repeat_number")
-        .collect()
-    )
-
-
-def _unpacked(plans: pl.DataFrame, column: str) -> pl.DataFrame:
-    return plans.select("sku", column).explode(column).drop_nulls(column).unnest(column)

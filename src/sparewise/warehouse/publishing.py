@@ -2,8 +2,7 @@
 
 import logging
 import shutil
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,9 +16,6 @@ from sparewise.warehouse.snapshot import connect, log_file, open_copy, reporting
 from sparewise.warehouse.swapping import swap_in
 
 logger = logging.getLogger(__name__)
-
-# Gives a new, migrated warehouse, once. Without one, `stage_warehouse` makes its own.
-TakeEmpty = Callable[[], DuckDBPyConnection | None]
 
 
 @contextmanager
@@ -43,56 +39,35 @@ def staging(layout: Layout) -> Iterator[Layout]:
 
 
 @contextmanager
-def stage_warehouse(
-    layout: Layout, take_empty: TakeEmpty | None = None
-) -> Iterator[DuckDBPyConnection]:
+def stage_warehouse(layout: Layout) -> Iterator[DuckDBPyConnection]:
     """Edit a migrated copy of the warehouse, or a new one. It is then ready to publish."""
+    with reporting_damage(layout.warehouse), open_staged(layout) as connection:
+        yield connection
+        close_staged(layout, connection)
+
+
+def open_staged(layout: Layout) -> DuckDBPyConnection:
+    """A migrated copy of the warehouse, or a new one, in the staging folder."""
     staged = layout.staged.warehouse
     for leftover in (staged, log_file(staged)):
         leftover.unlink(missing_ok=True)
     is_new = not layout.warehouse.exists()
-    empty = take_empty() if is_new and take_empty else None
-    with reporting_damage(layout.warehouse):
-        opened = empty or (connect(staged) if is_new else open_copy(layout.warehouse, staged))
-        with opened as connection:
-            if not empty:
-                migrate(connection)
-            yield connection
-            connection.checkpoint()  # closing would do it too, but would hide a failure
-            is_compact = is_new and not has_free_blocks(connection)
-        if empty:
-            _empty_layout(layout).warehouse.replace(staged)
-        if not is_compact:
-            compact(staged)
-
-
-@contextmanager
-def making_empty_warehouse(layout: Layout) -> Iterator[TakeEmpty]:
-    """For an output's first run, beside its other work."""
-    empty = _empty_layout(layout)
-    made: list[DuckDBPyConnection] = []
-
-    def make() -> None:
-        empty.folder.mkdir()
-        made.append(connect(empty.warehouse))
-        migrate(made[0])
-
-    shutil.rmtree(empty.folder, ignore_errors=True)  # a killed run's may be what fills the disk
-    if layout.warehouse.exists():
-        yield lambda: None
-        return
+    connection = connect(staged) if is_new else open_copy(layout.warehouse, staged)
     try:
-        with ThreadPoolExecutor(1) as pool:
-            making = pool.submit(make)
-            yield lambda: made.pop() if making.exception() is None and made else None
-    finally:
-        for connection in made:
-            connection.close()
-        shutil.rmtree(empty.folder, ignore_errors=True)
+        migrate(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
 
 
-def _empty_layout(layout: Layout) -> Layout:
-    return Layout(layout.work / "empty")
+def close_staged(layout: Layout, connection: DuckDBPyConnection) -> None:
+    """Leave the staged warehouse as one compact file."""
+    connection.checkpoint()  # closing would do it too, but would hide a failure
+    is_compact = not layout.warehouse.exists() and not has_free_blocks(connection)
+    connection.close()
+    if not is_compact:
+        compact(layout.staged.warehouse)
 
 
 def discard_staged(layout: Layout) -> None:

@@ -24,7 +24,7 @@ class Run(BaseModel):
     started_at: datetime
     release: str
     input_folder: str
-    status: Literal["completed", "failed"] = "failed"
+    status: Literal["running", "completed", "failed"] = "failed"
     error: str | None = "The run ended without a word: it was killed, or the disk was full."
     finished_at: datetime | None = None
     as_of: date | None = None
@@ -94,6 +94,7 @@ def note_run(layout: Layout, run: Run) -> None:
 
 def store_runs(connection: DuckDBPyConnection, layout: Layout, run: Run) -> None:
     """Store the run, and the failed runs before it that the warehouse has not yet heard of."""
+    connection.execute("delete from store.runs where status = 'running'")
     stored = {run_id for (run_id,) in connection.sql("select run_id from store.runs").fetchall()}
     for each in [*(noted for noted in _noted_runs(layout) if noted.run_id < run.run_id), run]:
         if each.run_id not in stored:

@@ -40,16 +40,17 @@ RUN_VIEWS = (
 ALL_RUNS_VIEWS = ("runs", "run_totals")
 VIEWS = (*ALL_RUNS_VIEWS, *RUN_VIEWS)
 
-_COMPLETED_RUNS = (
+# A run that is under way shows too. Only its own copy of the warehouse has that row.
+_SHOWN_RUNS = (
     "select run_id, lag(run_id) over (order by run_id) as previous_run_id "
-    "from store.runs where status = 'completed'"
+    "from store.runs where status in ('completed', 'running')"
 )
 _PLACEHOLDERS = {
     "main": {
-        "runs": f"(select * from ({_COMPLETED_RUNS}) order by run_id desc limit 1)",
+        "runs": f"(select * from ({_SHOWN_RUNS}) order by run_id desc limit 1)",
         "rates": "(select *, 0 as from_run_id, null::int as until_run_id from store.latest_rates)",
     },
-    "history": {"runs": f"({_COMPLETED_RUNS})", "rates": "store.planned_rates"},
+    "history": {"runs": f"({_SHOWN_RUNS})", "rates": "store.planned_rates"},
 }
 
 
@@ -123,8 +124,9 @@ def _create_views(connection: DuckDBPyConnection) -> None:
     for name in VIEWS:
         text = read_sql(f"views/{name}.sql")
         stored = stored_columns(connection, name) if "$stored_columns" in text else []
+        stored = [column for column in stored if column != "repeat_number"]
         statements += [_view_statements(schema, name, text, stored) for schema in _PLACEHOLDERS]
-    connection.execute(";".join(statements))  # in one call, to leave Python to other threads
+    connection.execute(";".join(statements))
 
 
 def _view_statements(schema: str, name: str, text: str, stored: list[str]) -> str:

@@ -1,5 +1,7 @@
 """Reads every current plan back, with the inputs on which it was made."""
 
+from typing import NamedTuple
+
 import polars as pl
 from duckdb import DuckDBPyConnection
 
@@ -10,17 +12,19 @@ from sparewise.warehouse.stored import PARTS, SITES
 from sparewise.warehouse.stored_pool import StoredPool, read_pool
 
 
-def read_plans(layout: Layout) -> StoredPlans | None:
+class PreviousPlan(NamedTuple):
+    """All that a night needs to know of the nights before it."""
+
+    plans: StoredPlans
+    pool: StoredPool
+
+
+def read_previous_plan(layout: Layout) -> PreviousPlan | None:
     if not layout.warehouse.exists():
         return None
     with open_warehouse(layout.folder) as connection:
-        return plans_in(connection)
+        return PreviousPlan(plans_in(connection), read_pool(connection))
 
 
 def plans_in(connection: DuckDBPyConnection) -> StoredPlans:
     return StoredPlans(*(pl.DataFrame(connection.sql(query)) for query in (PARTS, SITES)))
-
-
-def read_stored_pool(layout: Layout) -> StoredPool:
-    with open_warehouse(layout.folder) as connection:
-        return read_pool(connection)

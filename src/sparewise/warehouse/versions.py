@@ -49,6 +49,26 @@ def close_rows(
         )
 
 
+def undo_changes(connection: DuckDBPyConnection, table: str, run_id: int) -> None:
+    """Put the table back as it was before this run, so that the run can store it anew."""
+    connection.execute(f"delete from store.{table} where from_run_id = ?", [run_id])
+    connection.execute(
+        f"update store.{table} set until_run_id = null where until_run_id = ?", [run_id]
+    )
+
+
+def with_repeat_numbers(lines: pl.DataFrame) -> pl.DataFrame:
+    """Two identical lines are two rows, and a third must show as a difference."""
+    return (
+        lines.lazy()
+        .group_by(lines.columns)
+        .len()
+        .select(*lines.columns, repeat_number=pl.int_ranges("len", dtype=pl.Int32))
+        .explode("repeat_number")
+        .collect()
+    )
+
+
 def overwrite(
     connection: DuckDBPyConnection, table: str, state: pl.DataFrame, *, untouched: pl.Series
 ) -> None:

@@ -12,7 +12,7 @@ from sparewise.inputs.tables.declarations import PART_LOCATIONS, PARTS, TABLES
 from sparewise.settings.inputs import TABLE_NAMES
 from sparewise.settings.nightly import NightlyOptions
 from sparewise.warehouse.layout import Layout
-from sparewise.warehouse.stored_plans import read_plans
+from sparewise.warehouse.stored_plans import read_previous_plan
 
 PLANNING_INPUTS = [(t, column) for t in (PARTS, PART_LOCATIONS) for column in t.planning_inputs]
 
@@ -29,7 +29,7 @@ def test_each_planning_input_is_a_field_of_the_model():
 @pytest.mark.parametrize(("table", "column"), PLANNING_INPUTS, ids=lambda each: each.name)
 def test_a_planning_input_is_stored_and_raises_its_cause(table, column, dredging_output, query):
     query(dredging_output, f"select {column.name} from {table.name}")
-    stored = read_plans(Layout(dredging_output))
+    stored = read_previous_plan(Layout(dredging_output)).plans
     plan = stored.parts.row(0, named=True)
     rules = Rules(*(plan[name] for name in Rules._fields))
 

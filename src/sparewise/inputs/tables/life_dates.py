@@ -14,16 +14,27 @@ _FEW_DAYS = 2
 _GRACE_DAYS = 31
 
 
-def without_contradicted_spells(stockouts: Master, demand: pl.DataFrame) -> pl.DataFrame:
-    if len(stockouts.good):
-        is_inside = _DATE.is_between("from_date", pl.col("to_date").fill_null(date.max), "none")
-        inside = stockouts.good.join(demand, on=["sku", "location"]).filter(is_inside)
-        days = inside.group_by(ROW).agg(_DATE.n_unique()).filter(_DATE > _FEW_DAYS)
-        is_wrong = pl.col(ROW).is_in(days[ROW].implode())
-        message = "Demand was recorded throughout this spell, so it is not used. Check its dates."
-        stockouts.warn(is_wrong, "to_date", message)
-        stockouts.rows = stockouts.rows.filter(~is_wrong)
-    return stockouts.good.select(*stockouts.table.schema)
+def split_contradicted_spells(
+    stockouts: Master, demand: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The spells that count, and those that the demand contradicts."""
+    spells = stockouts.good
+    is_wrong = is_contradicted(spells, demand)
+    message = "Demand was recorded throughout this spell, so it is not used. Check its dates."
+    stockouts.warn(pl.col(ROW).is_in(spells[ROW].filter(is_wrong).implode()), "to_date", message)
+    spells = spells.select(*stockouts.table.schema)
+    return spells.filter(~is_wrong), spells.filter(is_wrong)
+
+
+def is_contradicted(spells: pl.DataFrame, demand: pl.DataFrame) -> pl.Series:
+    """For each spell without stock, whether it has demand on more than a few days."""
+    if spells.is_empty():
+        return pl.Series(dtype=pl.Boolean)
+    numbered = spells.with_row_index("spell")
+    is_inside = _DATE.is_between("from_date", pl.col("to_date").fill_null(date.max), "none")
+    inside = numbered.join(demand, on=["sku", "location"]).filter(is_inside)
+    busy = inside.group_by("spell").agg(_DATE.n_unique()).filter(_DATE > _FEW_DAYS)
+    return numbered["spell"].is_in(busy["spell"].implode())
 
 
 def opened_by_first_demand(locations: pl.DataFrame, demand: pl.DataFrame, log: Log) -> pl.DataFrame:

@@ -71,7 +71,7 @@ def measure_losses(connection: DuckDBPyConnection, inputs: Inputs) -> Losses:
     )
     stocked = skus(
         "select distinct sku from store.stock_positions semi join planned using (sku) "
-        "where on_hand > 0"
+        "where on_hand > 0 and until_run_id is null"
     )
     emptied = stocked.clear()
     stock_rows = json.loads(counts).get("stock", 0) - inputs.row_counts.get("stock", 0)

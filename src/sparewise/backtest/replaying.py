@@ -1,0 +1,54 @@
+"""Replays each part's real orders against its plans, as a task for batches of parts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import polars as pl
+
+from sparewise.api import PRECISION
+from sparewise.backtest.recorded_orders import RecordedOrders
+from sparewise.backtest.scores import SCORE_SCHEMA, StoredPromise, score
+from sparewise.catalogue.batches import Rules
+from sparewise.catalogue.current_levels import reorder_rules
+from sparewise.model.evaluators import evaluate_rules
+from sparewise.model.network import build_network
+from sparewise.model.part import Part
+from sparewise.settings import Method
+
+METHODS: tuple[Method, ...] = ("verified", "metric")
+
+
+@dataclass(frozen=True)
+class ReplayOrders:
+    """It is given `unit_cost`, a promise under the name of each method, and the rules in use."""
+
+    orders: RecordedOrders = field(repr=False)
+    title: ClassVar[str] = "Replay the orders"
+
+    @property
+    def schema(self) -> pl.Schema:
+        scores = pl.List(pl.Struct(SCORE_SCHEMA))
+        return pl.Schema({"sku": pl.String(), "error": pl.String(), "scores": scores})
+
+    def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
+        unit_cost = given["unit_cost"]
+        scores = [
+            score(method, part, unit_cost, StoredPromise(**given[method]), self.orders)
+            for method in METHODS
+        ]
+        if given["base_stock"] is not None:
+            in_use = reorder_rules(given)
+            network = build_network(
+                part, use_laterals=rules.laterals != "never", count_pipeline=rules.count_pipeline
+            )
+            promise = evaluate_rules(part, network, in_use, "verified", PRECISION)
+            scores.append(score("current", part, unit_cost, promise, self.orders, in_use))
+        return {"sku": part.sku, "scores": scores}
+
+
+def promises(plans: pl.DataFrame, name: str) -> pl.DataFrame:
+    """`sku`, and each plan's `StoredPromise` as a record in a column of this name."""
+    profile = pl.col("locations").list.eval(pl.element().struct.field("base_stock"))
+    promise = pl.struct(profile.alias("profile"), *StoredPromise._fields[1:])
+    return plans.select("sku", promise.alias(name))

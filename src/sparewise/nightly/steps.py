@@ -1,0 +1,147 @@
+"""A night as five functions: read, estimate, optimise, decide and publish.
+
+Each takes values and knows nothing of Prefect or of locks. `night.Night` calls them for the
+commands and for Prefect's tasks, and the backtest calls them directly.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import polars as pl
+
+from sparewise.actions import deciding
+from sparewise.actions.deciding import Decisions
+from sparewise.catalogue.batches import PLAN_ALONE, Rules, RunBatches, in_batches
+from sparewise.catalogue.frames import Catalogue, make_catalogue
+from sparewise.catalogue.pooling.frontier_rows import basis_name
+from sparewise.catalogue.results import site_rows
+from sparewise.catalogue.selection import StoredPlans, choose_parts, network_digest
+from sparewise.demand.estimate import Estimates, estimate_demand
+from sparewise.inputs.bundle import Inputs
+from sparewise.inputs.load import read_inputs
+from sparewise.nightly import outputs
+from sparewise.nightly.outcome import Outcome
+from sparewise.nightly.pooling import plan_together
+from sparewise.report.summary import Summary
+from sparewise.settings import Method, Settings
+from sparewise.warehouse.layout import Layout
+from sparewise.warehouse.stored_plans import PreviousPlan
+from sparewise.warehouse.stored_pool import PoolRecord
+from sparewise.warehouse.versions import NO_SKUS
+
+_LEVEL_COLUMNS = ("sku", "location", "base_stock", "order_quantity")
+
+
+class Forecast(NamedTuple):
+    """The demand estimates, and the parts to plan with those estimates joined to them."""
+
+    estimates: Estimates
+    catalogue: Catalogue
+
+
+class NightPlan(NamedTuple):
+    """`chosen` are the parts that were optimised for a cause of their own.
+
+    `levels` has every part that has a plan, new or kept, at each location. `pool` is there only
+    under `[catalogue]`.
+    """
+
+    chosen: pl.Series
+    outcome: Outcome
+    levels: pl.DataFrame
+    pool: PoolRecord | None
+
+
+def read(
+    folder: Path, *, as_of: date | None = None, method: Method | None = None, force: bool = False
+) -> Inputs:
+    inputs = read_inputs(folder, as_of=as_of, force=force)
+    return with_method(inputs, method) if method else inputs
+
+
+def estimate(inputs: Inputs) -> Forecast:
+    estimates = estimate_demand(inputs)
+    return Forecast(estimates, make_catalogue(inputs, estimates))
+
+
+def optimise(
+    inputs: Inputs,
+    forecast: Forecast,
+    previous: PreviousPlan | None,
+    run_batches: RunBatches,
+    *,
+    full: bool = False,
+    may_exceed_budget: bool = False,
+) -> NightPlan:
+    """Plan the parts for which the `previous` plan no longer holds, or with `full` all of them."""
+    settings = inputs.settings
+    catalogue = forecast.catalogue
+    rules = rules_of(settings)
+    stored = previous.plans if previous else None
+    chosen = choose_parts(
+        catalogue,
+        stored,
+        rules=rules,
+        network=network_digest(inputs),
+        options=settings.nightly,
+        full=full,
+        basis=basis_name(settings.catalogue),
+    )
+    execute = in_batches(catalogue, rules, run_batches)
+    if settings.catalogue is None:
+        results = execute(PLAN_ALONE, chosen)
+        pool = None
+    else:
+        results, pool = plan_together(
+            inputs,
+            settings.catalogue,
+            catalogue,
+            chosen,
+            previous,
+            execute,
+            may_exceed_budget=may_exceed_budget,
+        )
+    outcome = Outcome.of(inputs, chosen, results, stored.parts["sku"] if stored else NO_SKUS)
+    return NightPlan(chosen["sku"], outcome, _levels(outcome, stored, catalogue.depot), pool)
+
+
+def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | None:
+    """Today's actions and positions. There are none without a stock file."""
+    if not inputs.has_stock:
+        return None
+    return deciding.decide(inputs, forecast.catalogue, plan.levels, forecast.estimates.parts)
+
+
+def publish(layout: Layout, last_check: Callable[[], None]) -> tuple[Summary, list[str]]:
+    """Write the other outputs from the staged warehouse, and put them all in place.
+
+    Nothing is replaced if `last_check` raises. Gives the summary, and warnings for the user.
+    """
+    outputs.write_staged_feeds(layout.staged)
+    summary = outputs.write_staged_report(layout.staged)
+    last_check()
+    return summary, outputs.publish(layout)
+
+
+def with_method(inputs: Inputs, method: Method) -> Inputs:
+    return replace(inputs, settings=inputs.settings.model_copy(update={"method": method}))
+
+
+def rules_of(settings: Settings) -> Rules:
+    return Rules(
+        settings.method, settings.laterals, settings.count_pipeline, settings.nightly.min_saving
+    )
+
+
+def _levels(outcome: Outcome, stored: StoredPlans | None, depot: str) -> pl.DataFrame:
+    new = site_rows(outcome.plans, depot).select(_LEVEL_COLUMNS)
+    if stored is None:
+        return new
+    kept_parts = stored.parts.filter(pl.col("sku").is_in(outcome.untouched.implode()))
+    kept = stored.sites.join(kept_parts.select("sku", "depot", "order_quantity"), on="sku")
+    is_depot = pl.col("location") == pl.col("depot")
+    kept = kept.with_columns(pl.when(is_depot).then("order_quantity").otherwise(1))
+    return pl.concat([new, kept.select(_LEVEL_COLUMNS)], how="vertical_relaxed")

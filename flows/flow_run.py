@@ -12,7 +12,7 @@ from prefect import State, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import ArtifactCreate
 from prefect.context import FlowRunContext
-from prefect.exceptions import PrefectException
+from prefect.exceptions import Abort, PrefectException
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 from prefect.states import Cancelled
 
@@ -33,7 +33,9 @@ class FlowRunRecord:
 
     def __init__(self) -> None:
         context = FlowRunContext.get()
-        self._id = context.flow_run.id if context and context.flow_run else None
+        flow_run = context.flow_run if context else None
+        self._id = flow_run.id if flow_run else None
+        self._is_subflow = bool(flow_run and flow_run.parent_task_run_id)
         self._is_answering = True
         self._checked_at = time.monotonic()
 
@@ -51,13 +53,15 @@ class FlowRunRecord:
 
     @contextmanager
     def ending_as_cancelled(self) -> Iterator[None]:
-        """Or the run would stay in `Cancelling`, or show as failed."""
+        """Any other error than `Abort` would have Prefect record the run as failed."""
         try:
             yield
         except RunCancelledError as error:
             state: State[Any] = Cancelled(message=str(error))
             self._ask(lambda client, run_id: client.set_flow_run_state(run_id, state, force=True))
-            raise
+            if self._is_subflow:  # an abort would leave its parent running for ever
+                raise
+            raise Abort(str(error)) from error
 
     def attach_totals(self, totals: dict[str, object]) -> None:
         rows = [{"figure": name, "value": str(value)} for name, value in totals.items()]

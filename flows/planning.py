@@ -6,6 +6,7 @@ from contextlib import ExitStack
 import polars as pl
 
 from sparewise.catalogue.batches import Batch
+from sparewise.errors import ProgramError
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.request import Request
 from sparewise.nightly.run import run_plan
@@ -26,6 +27,8 @@ _NOT_RECORDED = "Prefect's server did not take all of this run's record. The pla
 
 def run_in_prefect(request: Request, server: Server, release_output: Callable[[], None]) -> None:
     """The night's own end decides how this ends, whatever becomes of the server."""
+    from prefect.exceptions import Abort
+
     from .nightly import nightly
 
     try:
@@ -48,6 +51,12 @@ def run_in_prefect(request: Request, server: Server, release_output: Callable[[]
         stack.callback(on_night_end.reset, on_night_end.set(finish))
         try:
             nightly(**request.model_dump())
+            return
+        except Abort as abort:
+            if ends and ends[0].error:
+                raise ends[0].error from None
+            if not ends:
+                raise ProgramError(f"Prefect refused to start the run: {abort}") from None
             return
         except Exception as error:
             raised = error

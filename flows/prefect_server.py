@@ -25,13 +25,12 @@ _QUIET_AND_LOCAL = {
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
 }
-# By default, Prefect would try a silent server for minutes before it fails to start a flow.
-_IMPATIENT = {"PREFECT_API_REQUEST_TIMEOUT": "8", "PREFECT_CLIENT_MAX_RETRIES": "1"}
 _OWN_SERVER = "SPAREWISE_OWN_PREFECT_SERVER"  # a variable, so that scheduled runs inherit it
 _UI_PORT = 4200
 _STARTUP_SECONDS = 600
 _TURN_SECONDS = 120
 _ANSWER_SECONDS = 10
+_REQUEST_SECONDS = 8
 _STOP_SECONDS = 4
 
 
@@ -72,11 +71,11 @@ def prefect_server(kind: Literal["temporary", "full"]) -> Iterator[str]:
 @contextmanager
 def starting_server(kind: Literal["temporary", "full"]) -> Iterator[Server]:
     """The same server, before it answers."""
-    if kind == "temporary":
-        for name, value in _IMPATIENT.items():
-            os.environ.setdefault(name, value)
     home = prepare_prefect()
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import (
+        PREFECT_API_URL,
+        temporary_settings,
+    )
 
     with ExitStack() as stack:
         if url := PREFECT_API_URL.value():
@@ -85,6 +84,13 @@ def starting_server(kind: Literal["temporary", "full"]) -> Iterator[Server]:
             server = stack.enter_context(_own_server(kind, home))
             stack.enter_context(temporary_settings({PREFECT_API_URL: server.url}))
             os.environ[_OWN_SERVER] = server.url
+        if kind == "temporary":
+            # By default, Prefect tries a silent server for minutes before a flow fails to start.
+            stack.enter_context(
+                temporary_settings(
+                    set_defaults={"api.request_timeout": _REQUEST_SECONDS, "client.max_retries": 1}
+                )
+            )
         stack.callback(_send_before_stopping)
         yield server
 

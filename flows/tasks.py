@@ -70,7 +70,7 @@ def open_night(
 ) -> Iterator[Night]:
     """Hold the output folder for one night. The options are those of `sparewise run`."""
     record = FlowRunRecord()
-    with attended() as attendance, ExitStack() as stack:
+    with record.ending_as_cancelled(), attended() as attendance, ExitStack() as stack:
         request = Request.checked(
             folder=folder,
             output=output,
@@ -84,7 +84,6 @@ def open_night(
         check_before_starting(request.folder, request.output, request.dask)
         progress = PrefectLog(attendance.progress)
         stack.enter_context(forwarding_warnings(progress))
-        stack.enter_context(record.ending_as_cancelled())
         runner = stack.enter_context(task_runner(request, record))
         night = stack.enter_context(nights.open_night(request, runner, progress))
         try:

@@ -36,7 +36,9 @@ def released(release, output):
 
 def rows(connection, name, columns, where="true"):
     listed = ", ".join(f'"{column}"' for column in columns)
-    return connection.sql(f"select {listed} from {name} where {where} order by all").fetchall()
+    found = connection.sql(f"select {listed} from {name} where {where} order by all").fetchall()
+    # A view's sums depend, in their last digits, on the order in which the rows are stored.
+    return [[round(cell, 7) if isinstance(cell, float) else cell for cell in row] for row in found]
 
 
 def test_it_opens_whole_with_its_columns_in_their_places(released, output):

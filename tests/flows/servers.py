@@ -24,7 +24,8 @@ class UsersServer(NamedTuple):
         return answer.raise_for_status().json()
 
     def latest_flow_run(self):
-        return self.post("flow_runs/filter", sort="START_TIME_DESC", limit=1)[0]
+        begun = {"start_time": {"is_null_": False}}
+        return self.post("flow_runs/filter", flow_runs=begun, sort="START_TIME_DESC", limit=1)[0]
 
     def tasks(self, flow_run):
         own = {"id": {"any_": [flow_run["id"]]}}

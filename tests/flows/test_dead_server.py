@@ -30,7 +30,7 @@ planning.PATIENCE_SECONDS = flow_run._ANSWER_SECONDS = 1
 estimate = steps.estimate
 def estimate_without_server(inputs):
     for child in psutil.Process().children():
-        if "server_process" in " ".join(child.cmdline()):
+        if child.status() != "zombie" and "server_process" in " ".join(child.cmdline()):
             print("server", child.pid, flush=True)
             child.{harm}()
     return estimate(inputs)

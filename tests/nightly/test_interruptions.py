@@ -82,7 +82,8 @@ def test_an_interrupted_run_loses_nothing(two_nights, night, folder, output, que
     run = night()
     assert assert_each_holds_one_run(output, {run.run_id: levels[2]}, query) == run.run_id
     assert run.parts_resumed == (0 if was_published else finished)
-    assert finished == 20 or how == "kill"
+    if how != "kill":  # a full disk shows as the inputs are loaded, before any batch
+        assert finished == {"rename": 20, "limit": 0}[how]
     failed = query(output, "select run_id from runs where status = 'failed'")
     assert failed == ([(2,)] if had_begun and not was_published else [])
 

@@ -1,4 +1,12 @@
-"""An import hook that answers for the old names in renamed.toml, with a `DeprecationWarning`."""
+"""An import hook that answers for released names that have moved, with a `DeprecationWarning`.
+
+The files in `renamed/` list them. Paths start below `sparewise`, and lines are never removed.
+
+- `[modules]`: a module's names are looked for in its new home, unless `[names]` lists them.
+- `[names]`: what stands for one name now. It must be today's name, and not another old one.
+- `[arguments]`: by released package or module, the arguments that were renamed in it.
+- `[members]`: by released class, its renamed attributes and methods.
+"""
 
 import sys
 import tomllib
@@ -12,7 +20,14 @@ from types import ModuleType
 from typing import Any
 
 _PREFIX = "sparewise."
-_TABLE = tomllib.loads(Path(__file__).with_name("renamed.toml").read_text(encoding="utf-8"))
+_FILES = [
+    tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).with_name("renamed").glob("*.toml"))
+]
+_TABLE = {
+    section: {old: new for file in _FILES for old, new in file.get(section, {}).items()}
+    for section in ("modules", "names", "arguments", "members")
+}
 _MODULES: dict[str, str] = _TABLE["modules"]
 _NAMES: dict[str, str] = _TABLE["names"]
 _AFFECTED = {*_MODULES, *(name.rpartition(".")[0] for name in _NAMES)}

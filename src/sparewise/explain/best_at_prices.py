@@ -1,5 +1,6 @@
 """A part's best plan at the catalogue's prices."""
 
+from sparewise.catalogue.pooling.params import POOLING
 from sparewise.explain.prices import PartPrices
 from sparewise.model.results import Evaluation
 from sparewise.optimize.frontier.confirming import PointConfirmer
@@ -7,7 +8,6 @@ from sparewise.optimize.frontier.pricing import extend_frontier
 from sparewise.optimize.frontier.scoring import PointScorer
 from sparewise.optimize.frontier.tracing import trace_frontier
 from sparewise.optimize.instance import build_instance, simulation_precision
-from sparewise.optimize.tuning import POOLING
 from sparewise.warehouse.stored import StoredPart
 
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sparewise.catalogue.pooling.params import POOLING
 from sparewise.explain.records import PartPlan
 from sparewise.model.network import COST, Floats
 from sparewise.model.part import Part
 from sparewise.optimize.frontier.points import STOCK, Basis
-from sparewise.optimize.tuning import POOLING
 from sparewise.settings.catalogue import Measure
 from sparewise.warehouse.group_service import CatalogueService, GroupService
 

@@ -7,11 +7,12 @@ from sparewise.model.network import COST, DIRECT_LOSS
 from sparewise.model.simulation.streams import OrderStream
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import price_free_stock
+from sparewise.optimize.frontier.params import FRONTIER
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.metric.curves import metric_curves, metric_grid
 from sparewise.optimize.search.curves import Curves, LevelGrid
 from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
-from sparewise.optimize.tuning import FRONTIER, LOTS
+from sparewise.optimize.tuning import LOTS
 
 
 class DepotCurves:

@@ -22,7 +22,13 @@ from sparewise.model.simulation.streams import (
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import Constraints, build_constraints
 from sparewise.optimize.plan import LotPolicy
-from sparewise.optimize.tuning import CONFIRMATION, CURVES, LATERAL_SEARCH
+from sparewise.optimize.tuning import (
+    CONFIRMATION,
+    CURVES,
+    DEFAULT_PARAMS,
+    LATERAL_SEARCH,
+    SolveParams,
+)
 from sparewise.settings import Laterals, Method
 
 # The confirmation of a plan, that of a catalogue's promise, and a rougher evaluation of a policy to
@@ -38,8 +44,15 @@ class Instance:
     """
 
     def __init__(
-        self, part: Part, network: Network, constraints: Constraints, method: Method, seed: int
+        self,
+        part: Part,
+        network: Network,
+        constraints: Constraints,
+        method: Method,
+        seed: int,
+        params: SolveParams = DEFAULT_PARAMS,
     ) -> None:
+        self.params = params
         self.part, self.network, self.constraints = part, network, constraints
         self.without_lanes = network.without_lanes()
         self.demand = build_demand_law(part, network)
@@ -150,10 +163,15 @@ class Instance:
 
 
 def build_instance(
-    part: Part, method: Method, laterals: Laterals, count_pipeline: bool, seed: int = 0
+    part: Part,
+    method: Method,
+    laterals: Laterals,
+    count_pipeline: bool,
+    seed: int = 0,
+    params: SolveParams = DEFAULT_PARAMS,
 ) -> Instance:
     network = build_network(part, use_laterals=laterals != "never", count_pipeline=count_pipeline)
-    return Instance(part, network, build_constraints(part), method, seed)
+    return Instance(part, network, build_constraints(part), method, seed, params)
 
 
 def simulation_precision(constraints: Constraints, *, is_rough: bool) -> Precision:

@@ -325,92 +325,23 @@ class LotParams(NamedTuple):
     """The points in the smallest lots, which only a budget wants, lie this much further apart."""
 
 
-class FrontierParams(NamedTuple):
-    """A part's frontier. More points and longer streams come closer to the catalogue's optimum."""
+class SolveParams(NamedTuple):
+    """Every parameter of the search for one part's plan."""
 
-    orders: int = 6000
-    """The length of the stream on which all of a part's points are scored..."""
-    orders_per_site: int = 450
-    """...plus this for each site."""
-    replications: int = 150
-    """The draws of the rates that it should hold, if their uncertainty is all that varies."""
-    sampled_depot_deviations: tuple[float, ...] = (-2.0, 1.4, 3.0)
-    """Sampled curves have depot levels this many standard deviations above the mean, beside those
-    from which any scan starts."""
-    depot_levels: tuple[int, int] = (7, 24)
-    """Other curves have this many on each of two scales: as a rule, and for a busy depot."""
-    single_site_levels: int = 400
-    """The levels of a single stocking point that are looked at, for each service."""
-    price_ratio: float = 1.12
-    """The step in the price of service from one profile traced on the curves to the next."""
-    log_loss_step: float = 0.3
-    """A frontier keeps one point for each such step in the logarithm of the loss..."""
-    loss_step: float = 0.1
-    """...and one more for each such step in the loss itself."""
-    window_thinning: float = 1.6
-    """Those steps are this much wider for the points traced by window service."""
-    least_loss: float = 1e-4
-    """Below this loss, a frontier keeps only its fullest profile."""
-    price_factors: tuple[float, ...] = (0.75, 0.88, 1.14, 1.33)
-    """At the catalogue's prices, profiles are also sought with each price off by these factors."""
-    rescored: int = 6
-    """On a longer stream, this many of the best points are first scored again."""
-    descent_rounds: int = 8
-    """The most rounds of a local search at those prices."""
-    promoted: int = 5
-    """The screened moves that a round scores on the long stream."""
-    hopeless_laterals: float = 0.04
-    """With no price on window service, laterals that start this much dearer are not searched."""
-    negligible_laterals: float = 0.01
-    """Nor are those that change the value of the best profile on sampled curves by less."""
-    min_lateral_gain: float = 0.01
-    """A profile is kept with laterals if they cut some loss by this share, or else its cost."""
+    lots: LotParams = LotParams()
+    neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
+    curves: CurveParams = CurveParams()
+    lateral_search: LateralSearchParams = LateralSearchParams()
+    measured_search: MeasuredSearchParams = MeasuredSearchParams()
+    walk: WalkParams = WalkParams()
+    sweep: SweepParams = SweepParams()
+    candidates: CandidateParams = CandidateParams()
+    confirmation: ConfirmationParams = ConfirmationParams()
+    metric_search: MetricSearchParams = MetricSearchParams()
 
 
-class PoolingParams(NamedTuple):
-    """Planning all parts together: when frontiers are extended, and how a promise is confirmed."""
-
-    pricing_rounds: int = 10
-    """The most rounds in which frontiers are extended at the latest prices."""
-    min_pricing_gain: float = 0.001
-    """Those rounds end once one would save less than this share..."""
-    min_price_move: float = 0.02
-    """...or once no price has moved by this share."""
-    pricing_sample: int = 100
-    """Among over three times this many parts, a round's saving is first tried on this many."""
-    priced_share: float = 0.995
-    """Only the parts that make up this share of all cost and priced loss are extended."""
-    mean_effort: float = 3.0
-    """A part of mean cost and priced loss is extended on a stream this many times the usual..."""
-    max_effort: float = 16.0
-    """...and the dearest on no more than this."""
-    margin: float = 0.0005
-    """The 95% margin of the service of the catalogue, and of each group with a target."""
-    widest_part_margin: float = 0.006
-    """A part's margin is that over the root of its share of demand, but no wider than this."""
-    cost_margin: float = 0.015
-    """The 95% margin of a part's cost, as a share of it."""
-    max_orders: int = 3_000_000
-    """A part's confirmation stops here, whatever its margins."""
-    confirmations: int = 12
-    """The most rounds of choosing, and confirming the parts that moved."""
-    first_cushion: float = 2e-5
-    """After the second round the choice aims this far above each target, and then twice as far."""
-    min_slack_saving: float = 0.001
-    """Service that a confirmation finds to spare is given up to save this share of the cost..."""
-    slack_rounds: int = 3
-    """...in this many rounds at most."""
-    min_confirmed_saving: float = 0.004
-    """A confirmed part moves only to save this share of its cost, or to meet a target."""
-    free_holding_rate: float = 1e-3
-    """Stock that is free to hold is planned as if it cost this share of its value a year."""
-    change_cost: float = 0.1
-    """A part whose inputs are unchanged moves as if its cost were this share of the mean higher."""
-
-
+DEFAULT_PARAMS = SolveParams()
 LOTS = LotParams()
-FRONTIER = FrontierParams()
-POOLING = PoolingParams()
 NEIGHBOURHOODS = NeighbourhoodParams()
 CURVES = CurveParams()
 LATERAL_SEARCH = LateralSearchParams()

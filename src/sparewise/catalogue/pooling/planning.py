@@ -9,12 +9,12 @@ import polars as pl
 
 from sparewise.catalogue.batches import PREVIOUS_POLICY, Execute, PartTask
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of
+from sparewise.catalogue.pooling.params import POOLING
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS, Pool, Solution
 from sparewise.catalogue.pooling.tasks import ConfirmPoint, ExtendFrontier, TraceFrontier
 from sparewise.catalogue.results import RESULT_SCHEMA
 from sparewise.model.network import Floats, Ints
 from sparewise.optimize.frontier.points import Flags, priced
-from sparewise.optimize.tuning import POOLING
 from sparewise.settings.catalogue import CatalogueOptions
 
 

@@ -9,11 +9,11 @@ import polars as pl
 from sparewise.catalogue.allocation.choosing import Allocation, allocate
 from sparewise.catalogue.allocation.problem import ROUNDING, Problem
 from sparewise.catalogue.pooling.frontier_rows import basis_of
+from sparewise.catalogue.pooling.params import POOLING
 from sparewise.catalogue.pooling.targets import CATALOGUE_NAME, Target, list_targets, shares
 from sparewise.model.network import COST, DIRECT_LOSS, Floats, Ints
 from sparewise.optimize.constraints import NEGLIGIBLE_LOSS
 from sparewise.optimize.frontier.points import STOCK, Flags, priced
-from sparewise.optimize.tuning import POOLING
 from sparewise.settings.catalogue import CatalogueOptions
 
 # What a pool needs of each part, beside its frontier's row.

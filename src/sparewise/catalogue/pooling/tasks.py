@@ -13,6 +13,7 @@ from sparewise.catalogue.pooling.frontier_rows import (
     frontier_row,
     unpack_frontier,
 )
+from sparewise.catalogue.pooling.params import POOLING
 from sparewise.catalogue.results import RESULT_SCHEMA, plan_row
 from sparewise.model.part import Part
 from sparewise.model.simulation.sampling import Precision
@@ -23,7 +24,6 @@ from sparewise.optimize.frontier.scoring import PointScorer
 from sparewise.optimize.frontier.tracing import trace_frontier
 from sparewise.optimize.instance import Instance, build_instance
 from sparewise.optimize.lots.for_targets import HeldQuantity
-from sparewise.optimize.tuning import POOLING
 
 
 @dataclass(frozen=True)

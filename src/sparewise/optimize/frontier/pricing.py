@@ -6,6 +6,7 @@ import numpy as np
 
 from sparewise.model.demand_law import lead_time_demand
 from sparewise.model.network import COST, WINDOW_LOSS, Floats, Ints
+from sparewise.optimize.frontier.params import FRONTIER
 from sparewise.optimize.frontier.points import FIRST_CONTRACT, Frontier, priced
 from sparewise.optimize.frontier.price_curves import PriceCurves
 from sparewise.optimize.frontier.scoring import PointScorer
@@ -13,7 +14,7 @@ from sparewise.optimize.frontier.tracing import laterals_pay
 from sparewise.optimize.lots.for_targets import HeldQuantity
 from sparewise.optimize.plan import LotPolicy
 from sparewise.optimize.search.moves import single_steps
-from sparewise.optimize.tuning import FRONTIER, LATERAL_SEARCH
+from sparewise.optimize.tuning import LATERAL_SEARCH
 
 
 def extend_frontier(

@@ -9,10 +9,10 @@ from sparewise.model.network import COST, DIRECT_LOSS, Floats, Ints, Network
 from sparewise.model.simulation.scoring import serve_profiles
 from sparewise.model.simulation.streams import ORDERS, UNITS, OrderStream
 from sparewise.model.single_site import SingleSite
+from sparewise.optimize.frontier.params import FRONTIER
 from sparewise.optimize.frontier.points import Basis, Flags, Frontier
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.plan import LotPolicy
-from sparewise.optimize.tuning import FRONTIER
 from sparewise.settings import Laterals
 
 

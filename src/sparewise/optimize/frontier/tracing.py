@@ -6,13 +6,14 @@ It depends on no price, so that any target or budget can use it.
 import numpy as np
 
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints
+from sparewise.optimize.frontier.params import FRONTIER
 from sparewise.optimize.frontier.points import STOCK, Flags, Frontier
 from sparewise.optimize.frontier.price_curves import PriceCurves
 from sparewise.optimize.frontier.scoring import PointScorer
 from sparewise.optimize.lots.for_targets import HeldQuantity
 from sparewise.optimize.plan import LotPolicy
 from sparewise.optimize.planner import plan_instance
-from sparewise.optimize.tuning import FRONTIER, LATERAL_SEARCH, LOTS
+from sparewise.optimize.tuning import LATERAL_SEARCH, LOTS
 
 # The prices of all service that are tried, in yearly costs of holding one unit: the least, and the
 # greatest for each unit that the fullest profile holds.

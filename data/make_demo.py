@@ -13,7 +13,8 @@ from numpy.random import RandomState
 
 SEED = 2010
 PARTS_PER_FAMILY = 20
-FIRST_DAY, LAST_DAY = date(2023, 1, 1), date(2025, 12, 31)
+FIRST_DAY = date(2023, 1, 1)
+LAST_DAY = date(2025, 12, 31)
 DEPOT = "Rotterdam"
 DEMAND_SHARES = {"Aberdeen": 2.0, "Dubai": 2.5, "Houston": 3.5, "Singapore": 3.0}
 SHIPPING_DAYS = 14
@@ -50,8 +51,11 @@ FAMILIES = (
 )
 
 # The cases that a real catalogue has a few of.
-SUPERSEDED, SUCCESSOR, SUPERSEDED_ON = "SEA-103", "SEA-104", date(2025, 3, 1)
-NEW_PART, INTRODUCED_ON = "SEN-120", date(2025, 8, 1)
+SUPERSEDED = "SEA-103"
+SUCCESSOR = "SEA-104"
+SUPERSEDED_ON = date(2025, 3, 1)
+NEW_PART = "SEN-120"
+INTRODUCED_ON = date(2025, 8, 1)
 INSURANCE_SPARE = "MTR-120"
 SHORT_OF_SPACE = "IMP-107"
 FAULTY_ORDERS = (
@@ -118,7 +122,8 @@ def holdings(part: MadePart, random: RandomState) -> tuple[list[Row], list[Row]]
     orders: list[Row] = []
     lead_days = int(str(part.master["lead_time_days"]))
     for rule in stock_rules(part):
-        location, level = rule["location"], int(str(rule["current_base_stock"]))
+        location = rule["location"]
+        level = int(str(rule["current_base_stock"]))
         days = lead_days if location == DEPOT else SHIPPING_DAYS
         under_way = min(random.poisson(level * days / 300), level + 1)
         on_hand = level - under_way - random.poisson(0.1) * (level > 0)

@@ -28,7 +28,8 @@ def publish(
     from sparewise.warehouse.lock import hold_output
     from sparewise.warehouse.runs import read_past
 
-    layout, terminal = Layout(output), Terminal()
+    layout = Layout(output)
+    terminal = Terminal()
     no_plan = InputError(f"{output} holds no plan. Make one with `sparewise run DIR`.")
     if not layout.warehouse.exists() and not layout.work.exists():
         raise no_plan

@@ -111,7 +111,8 @@ def _try_catalogue(
     from sparewise.explain.scenario import Changes
     from sparewise.warehouse.reading import open_warehouse
 
-    direct, window = changes.direct_service_target, changes.window_service_target
+    direct = changes.direct_service_target
+    window = changes.window_service_target
     is_changed = (direct, window, budget) != (None, None, None)
     if changes != Changes(direct_service_target=direct, window_service_target=window) or not (
         is_changed or has_curve
@@ -151,7 +152,8 @@ def _try_part(
         )
     scenario = apply_changes(subject.stored, changes)
 
-    terminal, book = Terminal(), FigureBook()
+    terminal = Terminal()
+    book = FigureBook()
     book.enter(subject.stored, subject.figures)
     terminal.heading(subject.title)
     if is_changed:

@@ -14,7 +14,11 @@ from sparewise.display.wording import number, percent
 
 Spec = dict[str, object]
 
-_BLUE, _AMBER, _INK, _MUTED, _RULE = "#2b6c9e", "#b45f06", "#1c2733", "#566573", "#e3e8ec"
+_BLUE = "#2b6c9e"
+_AMBER = "#b45f06"
+_INK = "#1c2733"
+_MUTED = "#566573"
+_RULE = "#e3e8ec"
 _FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
 _WIDTH = 390  # narrow enough to stay legible when a phone scales it down
 _BY_ROW = {"step": 28}
@@ -49,7 +53,8 @@ def service_chart(rows: Sequence[ServicePair]) -> str:
     ]
     lowest = min(min(row.direct_service, row.window_service) for row in rows)
     room = max(1 - lowest, 0.02) * 0.32  # for the labels at either end
-    axes, text = _by_name(lowest - room, 1 + room), _category("text")
+    axes = _by_name(lowest - room, 1 + room)
+    text = _category("text")
     line = {"type": "line", "color": _MUTED, "opacity": 0.4, "strokeWidth": 2}
     layers = [
         _layer(points, line, axes, detail=_category("name")),
@@ -67,7 +72,8 @@ def cost_curve(points: Sequence[CostPoint], target_name: str) -> str:
         "x": _amount("target", title=target_name, **_SHARE_AXIS),
         "y": _amount("cost", title="Cost a year", scale={"zero": False}),
     }
-    series, dashes = _series(kinds), _category("kind", legend=None, sort=kinds)
+    series = _series(kinds)
+    dashes = _category("kind", legend=None, sort=kinds)
     lines = _layer(points, {"type": "line"}, axes, color=series["color"], strokeDash=dashes)
     return _draw([lines, _layer(points, _dot(70), axes | series)], 280, width=600)
 
@@ -88,9 +94,11 @@ def stock_curve(curve: Sequence[StockPoint], in_use: StockPoint | None, service_
     def layer(points: Sequence[StockPoint], mark: Mapping[str, object], **channels: object) -> Spec:
         return _layer([{**p, "figures": _figures(p)} for p in points], mark, axes, **channels)
 
-    others, figures = [point for point in shown if not point["kind"]], _category("figures")
+    others = [point for point in shown if not point["kind"]]
+    figures = _category("figures")
     series = _series(list(dict.fromkeys(point["kind"] for point in marked)), has_legend=False)
-    label, kind = {"type": "text", "aria": False}, _category("kind")
+    label = {"type": "text", "aria": False}
+    kind = _category("kind")
     layers = [
         layer(shown, {"type": "line", "color": _BLUE, "aria": False}),
         layer(

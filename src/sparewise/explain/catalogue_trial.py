@@ -49,7 +49,8 @@ def try_catalogue(
     held = stored.parts.join(frontiers, on="sku", how="anti")["sku"]
     frontiers = pl.concat([frontiers, held_frontiers(stored, held, basis_of(options))])
     parts = frontiers.join(stored.parts.select(MASTER_COLUMNS), on="sku").sort("sku")
-    plan, asked = Pool(parts, options), _changed(options, direct, window, budget)
+    plan = Pool(parts, options)
+    asked = _changed(options, direct, window, budget)
     if asked == options:
         return Trial(plan, plan, [])
     pool = Pool(parts, asked)
@@ -66,7 +67,8 @@ def try_catalogue(
 
 
 def print_trial(trial: Trial) -> None:
-    terminal, columns = Terminal(), [dict(_figures(pool, trial.plan)) for pool in trial[:2]]
+    terminal = Terminal()
+    columns = [dict(_figures(pool, trial.plan)) for pool in trial[:2]]
     rows = ([label, *(column[label] for column in columns)] for label in columns[0])
     terminal.print(table(["", "Plan", "What if"], (r for r in rows if set(r[1:]) != {MISSING})))
     terminal.print(
@@ -80,7 +82,8 @@ def print_trial(trial: Trial) -> None:
 
 
 def print_catalogue_curve(pool: Pool, chart: Path | None) -> None:
-    terminal, curve = Terminal(), trace_catalogue_curve(pool)
+    terminal = Terminal()
+    curve = trace_catalogue_curve(pool)
     terminal.heading(f"Stock value against service, by {pool.options.measure}")
     rows = (
         [
@@ -120,8 +123,10 @@ def _changed(
 
 
 def _figures(pool: Pool, plan: Pool) -> Iterator[tuple[str, str]]:
-    options, picks = pool.options, pool.chosen
-    point, planned = point_of(pool, picks), point_of(plan, plan.chosen)
+    options = pool.options
+    picks = pool.chosen
+    point = point_of(pool, picks)
+    planned = point_of(plan, plan.chosen)
     yield "Direct target", target(options.direct_service_target)
     yield "Window target", target(options.window_service_target)
     yield "Budget", number(options.budget)

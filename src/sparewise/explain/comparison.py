@@ -25,7 +25,8 @@ def print_comparison(
     subject: Subject, scenario: StoredPart, book: FigureBook | None = None
 ) -> None:
     """The plan; its levels, or those asked for, in the scenario; and the scenario's best."""
-    book, best = book or FigureBook(), []
+    book = book or FigureBook()
+    best = []
     plan = _Column("Plan", subject.stored, book.enter(subject.stored, subject.figures))
     notes = _past_limits(subject.stored.part, scenario)
     pinned = [site.name for site in scenario.part.locations if site.min_stock == site.max_stock]

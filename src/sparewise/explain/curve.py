@@ -70,7 +70,8 @@ def _with_target(part: Part, target: float, varied: Varied) -> Part:
     """When both vary, the two shares of demand that may be missed keep their ratio."""
     if varied != "both":
         return part.model_copy(update={f"{varied}_service_target": target})
-    direct_gap, window_gap = 1 - part.direct_service_target, 1 - part.window_service_target
+    direct_gap = 1 - part.direct_service_target
+    window_gap = 1 - part.window_service_target
     ratio = window_gap / direct_gap if window_gap < direct_gap else 1
     targets = {"direct_service_target": target, "window_service_target": 1 - (1 - target) * ratio}
     return part.model_copy(update=targets)
@@ -104,7 +105,8 @@ def _bars(points: list[Point], *, plain: bool) -> Table:
     dearest = max(plan.total_cost for point in points for plan in point.plans.values()) or 1
     chart = Table.grid(padding=(0, 1))
     for point in points:
-        labels, blocks = (percent(point.target), ""), "#=" if plain else "█▒"
+        labels = (percent(point.target), "")
+        blocks = "#=" if plain else "█▒"
         for label, block, (kind, plan) in zip(labels, blocks, point.plans.items(), strict=False):
             bar = block * round(_BAR_WIDTH * plan.total_cost / dearest)
             chart.add_row(label, kind.lower(), f"{bar} {_cells(plan)[0]}")

@@ -5,20 +5,20 @@ from sparewise.explain.records import PartDemand
 
 _ROWS = 6
 _WIDTH = 66
-_BLOCKS, _PLAIN_BLOCKS = " ▁▂▃▄▅▆▇█", " ...::###"
+_BLOCKS = " ▁▂▃▄▅▆▇█"
+_PLAIN_BLOCKS = " ...::###"
 _PERIODS = {1: "month", 3: "quarter", 12: "year"}
 
 
 def plot_demand(demand: PartDemand, *, plain: bool) -> list[str]:
     """As many of the latest periods as fit. Any demand at all shows as a mark."""
     blocks, rule = (_PLAIN_BLOCKS, "-") if plain else (_BLOCKS, "┄")
-    seen, rate = (
-        dict(zip(demand["positions"], demand["units"], strict=True)),
-        demand["units_per_period"],
-    )
+    seen = dict(zip(demand["positions"], demand["units"], strict=True))
+    rate = demand["units_per_period"]
     shown = range(demand["periods"])[-_WIDTH:]
     units = [max(seen.get(position, 0.0), 0.0) for position in shown]
-    most, width = max(rate, *units) or 1.0, min(_WIDTH // len(shown), 3)
+    most = max(rate, *units) or 1.0
+    width = min(_WIDTH // len(shown), 3)
     eighths = [max(round(8 * _ROWS * each / most), each > 0) for each in units]
     rate_row = min(int(_ROWS * rate / most), _ROWS - 1)
     lines = [f"Units a {_PERIODS[demand['months']]}"]

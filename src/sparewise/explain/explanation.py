@@ -27,7 +27,8 @@ _SOURCES = {
 
 
 def print_explanation(connection: DuckDBPyConnection, subject: Subject) -> None:
-    terminal, part = Terminal(), subject.stored.part
+    terminal = Terminal()
+    part = subject.stored.part
     by_name = {
         r["location"]: r
         for r in fetch(connection, PartLocation, "one_part_locations", sku=part.sku)
@@ -92,8 +93,10 @@ def _in_use(plan: PartPlan) -> list[tuple[str, str]]:
 
 
 def _buying(subject: Subject) -> list[tuple[str, str]]:
-    part, policy = subject.stored.part, subject.stored.lot_policy
-    orders, quantity = subject.plan["purchase_orders_per_year"], policy.order_quantity
+    part = subject.stored.part
+    policy = subject.stored.lot_policy
+    orders = subject.plan["purchase_orders_per_year"]
+    quantity = policy.order_quantity
     if not orders:
         return []
     rule = (
@@ -111,7 +114,8 @@ def _buying(subject: Subject) -> list[tuple[str, str]]:
 
 
 def _rule_in_use(site: PartLocation) -> str:
-    top, point = site["current_base_stock"], site["current_reorder_point"]
+    top = site["current_base_stock"]
+    point = site["current_reorder_point"]
     if top is None or point is None or top - point == 1:
         return number(top)
     lot = site["current_order_quantity"]
@@ -119,7 +123,8 @@ def _rule_in_use(site: PartLocation) -> str:
 
 
 def _outline(subject: Subject) -> Table:
-    part, plan = subject.stored.part, subject.plan
+    part = subject.stored.part
+    plan = subject.plan
 
     def service(value: float, margin: float, target: float) -> str:
         error = f" (+/- {100 * margin:.2f} points)" if margin else ""
@@ -178,7 +183,8 @@ def _levels(locations: tuple[Location, ...], sites: list[PartLocation]) -> Table
 
 def _demand(sites: list[PartLocation]) -> Table:
     def interval(site: PartLocation) -> str:
-        low, high = site["demand_per_year_low"], site["demand_per_year_high"]
+        low = site["demand_per_year_low"]
+        high = site["demand_per_year_high"]
         return "given" if site["is_rate_given"] else f"{amount(low)} to {amount(high)}"
 
     return table(
@@ -199,7 +205,8 @@ def _demand(sites: list[PartLocation]) -> Table:
 
 
 def _demand_notes(subject: Subject, sites: list[PartLocation]) -> list[str]:
-    part, plan = subject.stored.part, subject.plan
+    part = subject.stored.part
+    plan = subject.plan
     if plan["replaced_by"]:
         return [f"Replaced by {plan['replaced_by']}, which takes its history. It is not stocked."]
     if plan["reason"] and plan["meets_targets"]:
@@ -267,7 +274,8 @@ def _steps(subject: Subject, steps: list[Step]) -> Table:
     cost = subject.figures.total_cost
 
     def row(step: Step) -> list[str]:
-        figures, limit = step.figures, step.blocking_limit
+        figures = step.figures
+        limit = step.blocking_limit
         return [
             step.location.name,
             signed(step.units),

@@ -31,8 +31,10 @@ _CAUSES = {
 
 
 def why_laterals(subject: Subject) -> str:
-    stored, plan = subject.stored, subject.figures
-    part, state = stored.part, "On" if plan.use_laterals else "Off"
+    stored = subject.stored
+    plan = subject.figures
+    part = stored.part
+    state = "On" if plan.use_laterals else "Off"
     if not part.lanes:
         return "Off: there is no lane between centres."
     if stored.laterals != "auto":
@@ -68,7 +70,8 @@ def why_laterals(subject: Subject) -> str:
 
 
 def _weigh_laterals(subject: Subject, prices: PartPrices) -> str:
-    stored, plan = subject.stored, subject.figures
+    stored = subject.stored
+    plan = subject.figures
     if not any(plan.profile[1:]):
         return "No centre has stock to lend."
     from sparewise.explain.best_at_prices import best_at_prices  # which loads Numba
@@ -103,7 +106,9 @@ def _last_change(connection: DuckDBPyConnection, sku: str) -> list[str]:
     moves = fetch(connection, LevelMove, "last_change", sku=sku)
     if not moves:
         return []
-    run_id, as_of, cause = moves[0]["run_id"], moves[0]["as_of"], moves[0]["cause"]
+    run_id = moves[0]["run_id"]
+    as_of = moves[0]["as_of"]
+    cause = moves[0]["cause"]
     lines = [f"They were set in run {run_id} (as of {as_of}) because {_CAUSES.get(cause, cause)}."]
     if cause == "new part":
         return lines

@@ -35,7 +35,8 @@ def single_steps(subject: Subject) -> list[Step]:
     """
     from sparewise.api import evaluate, simulate  # only here, since it loads Numba
 
-    stored, plan = subject.stored, subject.figures
+    stored = subject.stored
+    plan = subject.figures
     moves = [
         (index, units)
         for index, level in enumerate(plan.profile)
@@ -85,7 +86,8 @@ def _blocking_limit(location: Location, level: int) -> str | None:
 
 def what_binds(subject: Subject, steps: list[Step]) -> str:
     """A target binds when it alone stands in the way of a step that would save money."""
-    part, plan = subject.stored.part, subject.plan
+    part = subject.stored.part
+    plan = subject.plan
     if not plan["meets_targets"]:
         return f"The plan misses its targets. {plan['reason']}"
     fewer = [step for step in steps if step.units < 0]

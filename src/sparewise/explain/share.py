@@ -29,8 +29,10 @@ class PricedStep(NamedTuple):
 
 
 def price_steps(subject: Subject, prices: PartPrices, steps: list[Step]) -> list[PricedStep]:
-    part, losses = subject.stored.part, prices.basis.loss_columns
-    demand, on_figures = prices.basis.demand(part).sum(), prices.on_figures(part)
+    part = subject.stored.part
+    losses = prices.basis.loss_columns
+    demand = prices.basis.demand(part).sum()
+    on_figures = prices.on_figures(part)
     return [
         PricedStep(
             step,
@@ -74,7 +76,8 @@ def why_this_share(subject: Subject, prices: PartPrices, steps: list[PricedStep]
 
 
 def steps_table(prices: PartPrices, steps: list[PricedStep]) -> Table:
-    noun, service = prices.noun, _main_service(prices)
+    noun = prices.noun
+    service = _main_service(prices)
     headers = [
         "Location",
         "Units",

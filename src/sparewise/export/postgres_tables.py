@@ -49,7 +49,8 @@ class _Table(NamedTuple):
 
 def send_views(warehouse: DuckDBPyConnection, options: PublishOptions) -> int:
     """Gives the number of rows sent."""
-    views, schema = _views(warehouse), options.schema_name
+    views = _views(warehouse)
+    schema = options.schema_name
 
     def send(session: Session) -> int:
         session.subject = f"schema {schema}"

@@ -32,7 +32,8 @@ def export_levels(
     options: ErpOptions | None = None,
 ) -> Exported:
     """Write the latest run's levels as the import file of `system`, whole or not at all."""
-    erp, options = SYSTEMS[system], options or ErpOptions()
+    erp = SYSTEMS[system]
+    options = options or ErpOptions()
     _check_options(system, options)
     if path:
         _check_path(path, erp, Layout(output))

@@ -61,9 +61,11 @@ def _quotes_passing_fault(error: BaseException) -> bool:
     if sys.platform == "win32":
         from ctypes import FormatError
 
-        numbers, describe = _PASSING_ON_WINDOWS, FormatError
+        numbers = _PASSING_ON_WINDOWS
+        describe = FormatError
     else:
-        numbers, describe = _PASSING, os.strerror
+        numbers = _PASSING
+        describe = os.strerror
     text = str(error)
     if isinstance(error, _DUCKDB_FILE_ERRORS):
         return "fsync failed" in text or any(f": {describe(each)}" in text for each in numbers)

@@ -71,7 +71,8 @@ _DRIVERS_WORDS = re.compile(r"^[A-Z_]+: |\[libpq\] ")
 
 
 def classify(error: Exception) -> Fault:
-    code, text = str(getattr(error, "sqlstate", None) or ""), str(error).partition("Query was")[0]
+    code = str(getattr(error, "sqlstate", None) or "")
+    text = str(error).partition("Query was")[0]
     by_code = (fault for fault in _FAULTS if code and code.startswith(fault.codes))
     by_words = (f for f in _FAULTS if f.words and not code and re.search(f.words, text, re.I))
     return next(by_code, None) or next(by_words, _OTHER)

@@ -97,7 +97,8 @@ def in_transaction(
                 session.run("commit")
             return result
         except (Error, pa.ArrowException, OSError) as error:
-            fault, words = classify(error), server_words(error)
+            fault = classify(error)
+            words = server_words(error)
             # The server never sees an address, and stars in its words would give a password away.
             words = words if "FATAL" in str(error) else address.scrubbed(words)
         # Raised out here, so that no traceback carries the driver's own words.

@@ -8,9 +8,11 @@ from sparewise.warehouse.group_service import CatalogueService, CurveRow, GroupS
 
 def compare_with_levels_in_use(service: CatalogueService) -> list[str]:
     """What the plan buys, and what the service or the money in use would come to on the curve."""
-    whole, kind = service.whole, service.varied
+    whole = service.whole
+    kind = service.varied
     planned, current = services(whole, kind)
-    money, cost = whole["current_stock_value"], whole["current_total_cost"]
+    money = whole["current_stock_value"]
+    cost = whole["current_total_cost"]
     if planned is None or current is None or money is None or cost is None:
         return []
     extra = whole["total_cost"] - cost
@@ -38,7 +40,8 @@ def on_curve(row: CurveRow, kind: str) -> float:
 
 
 def _same_service(points: list[tuple[float, float]], service: float) -> str:
-    (least, cheapest), (most, dearest) = points[0], points[-1]
+    (least, cheapest) = points[0]
+    (most, dearest) = points[-1]
     if service < least:
         return f"The leanest plan allowed already serves {percent(least)} with {number(cheapest)}"
     if service > most:
@@ -47,7 +50,8 @@ def _same_service(points: list[tuple[float, float]], service: float) -> str:
 
 
 def _same_money(points: list[tuple[float, float]], money: float) -> str:
-    (_, cheapest), (most, dearest) = points[0], points[-1]
+    (_, cheapest) = points[0]
+    (most, dearest) = points[-1]
     if money < cheapest:
         return f"the same money is less than the {number(cheapest)} that any plan allowed needs"
     if money > dearest:

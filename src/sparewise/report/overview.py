@@ -80,7 +80,8 @@ def _cost(run: RunTotals, previous: RunTotals | None, pooled: CatalogueService |
 
 
 def _targets(run: RunTotals, service: CatalogueService | None) -> Answer:
-    parts, missing = run["parts"], run["parts_missing_targets"]
+    parts = run["parts"]
+    missing = run["parts_missing_targets"]
     notes = [Note("No part has any demand")]
     if run["direct_service"] is not None:
         notes = [
@@ -99,7 +100,8 @@ def _targets(run: RunTotals, service: CatalogueService | None) -> Answer:
 
 
 def _catalogue_targets(run: RunTotals, pooled: CatalogueService, found: Attention) -> Answer:
-    whole, notes = pooled.whole, []
+    whole = pooled.whole
+    notes = []
     for kind, share in (
         ("direct", whole["direct_service_target"]),
         ("window", whole["window_service_target"]),
@@ -131,11 +133,14 @@ def _changes(
 ) -> Answer:
     notes = []
     if previous is None:
-        figure, unit = "First plan", ""
+        figure = "First plan"
+        unit = ""
     elif not run["parts_changed"]:
-        figure, unit = "Nothing", "since the previous run"
+        figure = "Nothing"
+        unit = "since the previous run"
     else:
-        figure, unit = count(run["parts_changed"], "part"), "since the previous run"
+        figure = count(run["parts_changed"], "part")
+        unit = "since the previous run"
         moves = _moves(changes["levels_up"], changes["levels_down"], changes["change_value"])
         if changes["quantities_changed"]:
             moves += f"; {count(changes['quantities_changed'], 'new lot size')}"

@@ -67,7 +67,9 @@ def draw_charts(
 def draw_curve(service: CatalogueService | None) -> dict[str, str]:
     if service is None or not service.is_pooled or not service.whole["weight"]:
         return {}
-    whole, kind, in_use = service.whole, service.varied, None
+    whole = service.whole
+    kind = service.varied
+    in_use = None
     curve = [
         StockPoint(
             service=on_curve(row, kind),

@@ -43,7 +43,8 @@ def fill_sheet(xml: str, rows: pl.DataFrame, first_row: int) -> Iterator[str]:
 
 def _cell(column: pl.Series, letter: str, style: str) -> pl.Expr:
     """Null for a null value. A cell is a number or a text, and so never a formula or a link."""
-    value, opening = pl.col(column.name), f'<c r="{letter}{{}}" s="{style}"'
+    value = pl.col(column.name)
+    opening = f'<c r="{letter}{{}}" s="{style}"'
     if column.dtype == pl.Date:
         return pl.format(opening + "><v>{}</v></c>", _ROW, value.to_physical() + _DAYS_BEFORE_1970)
     if column.dtype.is_numeric():

@@ -29,7 +29,9 @@ def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
 
 def show_summary(summary: Summary, output: Path) -> None:
     overview, today = summary
-    run, layout, terminal = overview.run, Layout(output), Terminal()
+    run = overview.run
+    layout = Layout(output)
+    terminal = Terminal()
     if jump := overview.jump:
         terminal.print(styled(jump.headline, "bold yellow"))
         terminal.print(*(f"  {cause}" for cause in jump.causes), sep="\n")

@@ -31,7 +31,8 @@ def read_value_jump(connection: DuckDBPyConnection) -> ValueJump | None:
     run, *earlier = fetch(connection, RunTotals, "totals")
     if not earlier:
         return None
-    before, now = earlier[0]["stock_value"], run["stock_value"]
+    before = earlier[0]["stock_value"]
+    now = run["stock_value"]
     [(settings,)] = connection.execute(
         "select settings_json from runs where run_id = ?", [run["run_id"]]
     ).fetchall()

@@ -32,7 +32,8 @@ class _Body(NamedTuple):
 
 def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = EXCEL_ROWS) -> None:
     empty = BytesIO()
-    bodies, today = {}, read_day_list(connection)
+    bodies = {}
+    today = read_day_list(connection)
     with Workbook(empty, {"in_memory": True}) as workbook:
         for number, sheet in enumerate(TODAYS_WORKSHEETS * bool(today) + WORKSHEETS, 1):
             rows = _rows(connection, sheet, today).select(c.source for c in sheet.columns)

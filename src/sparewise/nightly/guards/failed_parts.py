@@ -24,10 +24,12 @@ def check_failures(outcome: Outcome, chosen: pl.Series, known: pl.Series, *, for
     """`known` are the last run's `unplanned_parts`, which fail a run only as most of all parts."""
     failed = outcome.failed
     is_new = ~pl.col("sku").is_in(known.implode())
-    new, tried = len(failed.filter(is_new)), len(chosen.to_frame("sku").filter(is_new))
+    new = len(failed.filter(is_new))
+    tried = len(chosen.to_frame("sku").filter(is_new))
     sound = len(outcome.plans) + len(outcome.reused)
     if not sound and outcome.stale.is_empty() and len(outcome.skipped):
-        what, advice = "No part could be planned.", ""
+        what = "No part could be planned."
+        advice = ""
     elif not force and (len(failed) > sound or new > max(tried / 2, _FEW_PARTS)):
         what = (
             f"{len(failed):,} of the {max(len(chosen), len(failed)):,} parts to optimise could "

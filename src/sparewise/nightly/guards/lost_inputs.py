@@ -60,7 +60,8 @@ class SmallLoss:
 
 def check_losses(inputs: Inputs, losses: Losses, *, is_as_of_given: bool) -> SmallLoss | None:
     """Raise `InputError` on a wide loss, and give back a small one."""
-    options, settings = inputs.settings.inputs, inputs.settings.model_dump(mode="json")
+    options = inputs.settings.inputs
+    settings = inputs.settings.model_dump(mode="json")
     if not _agree(losses.last_settings.get("inputs"), settings["inputs"]):
         return None  # the user asked for the files to be read in another way
     share = _tolerated_share(options)
@@ -111,10 +112,12 @@ def _small_loss(
     inputs: Inputs, losses: Losses, share: float, *, has_same_settings: bool
 ) -> SmallLoss | None:
     with_lost_lines = losses.demand.filter(pl.col("lost_lines") > 0)
-    lines, is_large = int(with_lost_lines["lost_lines"].sum()), losses.parts_before >= _MANY_PARTS
+    lines = int(with_lost_lines["lost_lines"].sum())
+    is_large = losses.parts_before >= _MANY_PARTS
     has_lost_lines = lines > FEW_ROWS or (is_large and (with_lost_lines["now"] == 0).any())
     has_lost_parts = is_large and len(losses.removed) > 0
-    has_lost_start, has_lost_sites = losses.early_lines > FEW_ROWS, losses.site_rows > FEW_ROWS
+    has_lost_start = losses.early_lines > FEW_ROWS
+    has_lost_sites = losses.site_rows > FEW_ROWS
     found = [
         text
         for is_lost, text in (

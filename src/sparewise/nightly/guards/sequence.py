@@ -48,7 +48,8 @@ class Guards:
             return cls(force, NO_SKUS)
         check_shrinkage(inputs, past.row_counts)
         with open_warehouse(layout.folder) as connection:
-            losses, unplanned = measure_losses(connection, inputs), unplanned_parts(connection)
+            losses = measure_losses(connection, inputs)
+            unplanned = unplanned_parts(connection)
         small_loss = check_losses(inputs, losses, is_as_of_given=is_as_of_given)
         return cls(force, unplanned, inputs.settings.nightly.hold_back, small_loss)
 

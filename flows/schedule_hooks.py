@@ -60,8 +60,8 @@ def _cancel_missed_runs(deployment_id: UUID) -> None:
         # The server gives one page at a time.
         while missed := {run.id for run in client.read_flow_runs(flow_run_filter=due)} - cancelled:
             for run_id in missed:
-                state: State[Any] = Cancelled(message="Missed. Another run stands in for it.")
+                state: State[Any] = Cancelled(message="Missed. Another run replaces it.")
                 client.set_flow_run_state(run_id, state, force=True)
             cancelled |= missed
     if cancelled:
-        log_line(f"This run stands in for {count(len(cancelled), 'other missed run')}")
+        log_line(f"This run replaces {count(len(cancelled), 'other missed run')}")

@@ -94,7 +94,7 @@ def open_night(
         if night.is_published:
             attendance.summary = night.summary
             progress.note_alerts(night.summary)
-            with suppress(OSError, InputError, duckdb.Error):  # the plan stands without this
+            with suppress(OSError, InputError, duckdb.Error):  # the plan does not need this
                 record.attach_totals(night.sql(_TOTALS).row(0, named=True))
 
 

@@ -73,7 +73,7 @@ def test_a_change_is_traced_to_the_input_that_moved(ask, second_night):
     changed = ask(second_night, "explain", "P03")
     assert "because its demand estimate moved" in changed
     assert "Demand a year: 10.5 -> 31.5" in changed
-    assert "hardly moved since run 1" in ask(second_night, "explain", "P04")
+    assert "hardly changed since run 1" in ask(second_night, "explain", "P04")
     assert "could not plan it" in ask(second_night, "explain", "P05")
 
 

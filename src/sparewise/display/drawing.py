@@ -26,6 +26,7 @@ class ChartError(OSError):
 
 
 def to_svg(chart: Mapping[str, object]) -> str:
+    """Draw a Vega-Lite chart, or raise `ChartError`."""
     with _lock:
         try:
             answer = _ask(json.dumps(chart, default=float))

@@ -36,7 +36,7 @@ def try_catalogue(
 ) -> Trial:
     """A budget replaces both targets, and a target replaces a budget. Group targets stay."""
     if budget is not None and (direct, window) != (None, None):
-        raise InputError("--budget stands beside a target. Keep the budget or the target.")
+        raise InputError("--budget cannot be combined with a target. Give only one of them.")
     options, frontiers = read_pool(connection)
     if options is None:
         raise InputError(
@@ -67,6 +67,7 @@ def try_catalogue(
 
 
 def print_trial(trial: Trial) -> None:
+    """Print the plan and the trial side by side."""
     terminal = Terminal()
     columns = [dict(_figures(pool, trial.plan)) for pool in trial[:2]]
     rows = ([label, *(column[label] for column in columns)] for label in columns[0])
@@ -82,6 +83,7 @@ def print_trial(trial: Trial) -> None:
 
 
 def print_catalogue_curve(pool: Pool, chart: Path | None) -> None:
+    """Print stock value against service, and draw it if `chart` names a file."""
     terminal = Terminal()
     curve = trace_catalogue_curve(pool)
     terminal.heading(f"Stock value against service, by {pool.options.measure}")

@@ -25,6 +25,8 @@ _BAR_WIDTH = 40
 
 
 class Point(NamedTuple):
+    """One part's plans at one service target."""
+
     target: float
     part: Part
     plans: dict[str, Plan]
@@ -78,6 +80,7 @@ def _with_target(part: Part, target: float, varied: Varied) -> Part:
 
 
 def print_curve(points: list[Point], own: Part) -> None:
+    """Print the yearly cost at each target."""
     terminal = Terminal()
     terminal.heading("Cost a year against the service target")
     kinds = [title for kind in points[0].plans for title in (kind, "Units")]
@@ -102,13 +105,13 @@ def _cells(plan: Plan) -> tuple[str, str]:
 
 
 def _bars(points: list[Point], *, plain: bool) -> Table:
-    dearest = max(plan.total_cost for point in points for plan in point.plans.values()) or 1
+    highest_cost = max(plan.total_cost for point in points for plan in point.plans.values()) or 1
     chart = Table.grid(padding=(0, 1))
     for point in points:
         labels = (percent(point.target), "")
         blocks = "#=" if plain else "█▒"
         for label, block, (kind, plan) in zip(labels, blocks, point.plans.items(), strict=False):
-            bar = block * round(_BAR_WIDTH * plan.total_cost / dearest)
+            bar = block * round(_BAR_WIDTH * plan.total_cost / highest_cost)
             chart.add_row(label, kind.lower(), f"{bar} {_cells(plan)[0]}")
     return chart
 

@@ -27,6 +27,7 @@ _SOURCES = {
 
 
 def print_explanation(connection: DuckDBPyConnection, subject: Subject) -> None:
+    """Print a part's plan, and the reasons for it."""
     terminal = Terminal()
     part = subject.stored.part
     by_name = {

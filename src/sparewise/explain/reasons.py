@@ -31,6 +31,7 @@ _CAUSES = {
 
 
 def why_laterals(subject: Subject) -> str:
+    """Whether the plan uses laterals, and why."""
     stored = subject.stored
     plan = subject.figures
     part = stored.part
@@ -89,13 +90,15 @@ def _weigh_laterals(subject: Subject, prices: PartPrices) -> str:
 
 
 def why_changed(connection: DuckDBPyConnection, subject: Subject) -> list[str]:
+    """When the levels last changed, and for what cause."""
     plan = subject.plan
     lines = _last_change(connection, plan["sku"]) or ["Every plan so far has held it at zero."]
     if plan["is_stale"]:
         lines.append(f"The latest run could not plan it. {plan['stale_reason']}")
     elif plan["is_reused"]:
         lines.append(
-            f"Its inputs have hardly moved since run {plan['planned_run_id']}, so that plan stands."
+            f"Its inputs have hardly changed since run {plan['planned_run_id']}, so its plan "
+            "is kept."
         )
     elif plan["is_kept"]:
         lines.append("The latest run optimised it again, and found too little to gain by a change.")

@@ -5,15 +5,21 @@ from typing import TypedDict
 
 
 class PartName(TypedDict):
+    """A part's code and description."""
+
     sku: str
     description: str | None
 
 
 class NearPart(PartName):
+    """A part whose code is like the one that was typed."""
+
     is_same: bool
 
 
 class PartPlan(PartName):
+    """A part's master data with its plan."""
+
     criticality: str | None
     unit_cost: float
     replaced_by: str | None
@@ -70,6 +76,8 @@ class PartDemand(TypedDict):
 
 
 class PartLocation(TypedDict):
+    """A part's levels, demand and service at one location."""
+
     location: str
     base_stock: int
     previous_base_stock: int | None
@@ -95,12 +103,16 @@ class PartLocation(TypedDict):
 
 
 class PartProblem(TypedDict):
+    """A problem in the inputs that concerns this part."""
+
     file: str | None
     row_number: int | None
     message: str
 
 
 class LevelMove(TypedDict):
+    """A change of one level in one run."""
+
     run_id: int
     as_of: date
     location: str

@@ -29,6 +29,7 @@ class PricedStep(NamedTuple):
 
 
 def price_steps(subject: Subject, prices: PartPrices, steps: list[Step]) -> list[PricedStep]:
+    """Value each step of stock at the catalogue's prices of service."""
     part = subject.stored.part
     losses = prices.basis.loss_columns
     demand = prices.basis.demand(part).sum()
@@ -46,6 +47,7 @@ def price_steps(subject: Subject, prices: PartPrices, steps: list[Step]) -> list
 
 
 def why_this_share(subject: Subject, prices: PartPrices, steps: list[PricedStep]) -> list[str]:
+    """Why the part has this much stock, and no more or less."""
     if set(prices.out_of_reach) - set(prices.contracts):
         return ["A target that it counts toward is out of reach, so no price limits its stock."]
     lines = _name_prices(prices)
@@ -67,7 +69,9 @@ def why_this_share(subject: Subject, prices: PartPrices, steps: list[PricedStep]
         last = max(fewer, key=lambda each: each.worth - each.cost)
         lines.append(_last_unit(last, subject, prices))
     elif 0 < subject.plan["total_stock"] < subject.plan["order_quantity"]:
-        lines.append("It is bought only when a customer waits, and holds what the lot leaves over.")
+        lines.append(
+            "It is bought only when a customer waits, and the rest of the lot stays in stock."
+        )
     elif subject.plan["total_stock"]:
         lines.append("min_stock holds every level.")
     else:
@@ -76,6 +80,7 @@ def why_this_share(subject: Subject, prices: PartPrices, steps: list[PricedStep]
 
 
 def steps_table(prices: PartPrices, steps: list[PricedStep]) -> Table:
+    """The cost and the service of each step."""
     noun = prices.noun
     service = _main_service(prices)
     headers = [

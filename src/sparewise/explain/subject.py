@@ -42,6 +42,7 @@ class Subject:
 
 
 def read_subject(connection: DuckDBPyConnection, text: str) -> Subject:
+    """The part that `text` names, with its stored plan."""
     found = fetch(connection, PartPlan, "one_part", sku=text)
     (plan,) = found or fetch(connection, PartPlan, "one_part", sku=_intended_sku(connection, text))
     service = read_service(connection) if plan["is_pooled"] else None

@@ -12,6 +12,8 @@ from sparewise.warehouse.queries import fetch
 
 
 class PositionRow(TypedDict):
+    """A part's stock at one location today."""
+
     location: str
     on_hand: int
     on_order: int
@@ -23,6 +25,8 @@ class PositionRow(TypedDict):
 
 
 class ActionRow(TypedDict):
+    """One of today's actions for the part."""
+
     priority: int
     action: str
     from_location: str | None
@@ -34,6 +38,7 @@ class ActionRow(TypedDict):
 
 
 def print_today(terminal: Terminal, connection: DuckDBPyConnection, part: Part) -> None:
+    """Print the part's stock and its actions."""
     order = {site.name: place for place, site in enumerate(part.locations)}
     sites = fetch(connection, PositionRow, "one_part_today", sku=part.sku)
     if not sites:

@@ -21,6 +21,7 @@ _HEADER = (
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
+    """The levels as stockkeeping units of Business Central."""
     notes = too_long((level.sku for level in levels), "Item No.", 20)
     notes += too_long((level.location for level in levels), "Location Code", 10)
     return ImportFile(_HEADER, [_row(level) for level in levels], _FIRST_ROWS, notes)

@@ -12,6 +12,7 @@ _NOTE = (
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
+    """The levels as the reorder rows of ERPNext's items."""
     rows: list[tuple[Cell, ...]] = []
     previous_sku = None
     for level in levels:

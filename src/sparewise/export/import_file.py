@@ -20,6 +20,8 @@ class ErpOptions:
 
 @dataclass(frozen=True)
 class ImportFile:
+    """A table in the layout of one ERP, with `notes` for the user."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     above_header: Sequence[Sequence[Cell]] = ()

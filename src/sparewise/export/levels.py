@@ -34,6 +34,8 @@ class ExportLevel(NamedTuple):
 
 
 class ExportRun(TypedDict):
+    """The run to export, and what its levels can be compared with."""
+
     run_id: int
     as_of: date
     previous_run_id: int | None
@@ -41,15 +43,18 @@ class ExportRun(TypedDict):
 
 
 def read_run(connection: DuckDBPyConnection) -> ExportRun | None:
+    """The latest completed run, if there is one."""
     return next(iter(fetch(connection, ExportRun, "export_run")), None)
 
 
 def read_levels(connection: DuckDBPyConnection, run: ExportRun) -> list[ExportLevel]:
+    """The run's level for each part and location."""
     rows = query(connection, "export_levels", has_levels_in_use=run["has_levels_in_use"])
     return list(map(ExportLevel._make, rows.select(*ExportLevel._fields).fetchall()))
 
 
 def only_changed(levels: list[ExportLevel], *, whole_parts: bool) -> list[ExportLevel]:
+    """The levels that changed, or with `whole_parts` every level of a part that has one."""
     changed = [level for level in levels if level.is_changed]
     if not whole_parts:
         return changed

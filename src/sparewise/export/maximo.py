@@ -12,6 +12,7 @@ _HEADER = ("ITEMNUM", "LOCATION", "MINLEVEL", "ORDERQTY", "REORDER", "INTERNAL",
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
+    """The levels as Maximo's inventory records."""
     header = list(_HEADER)
     # REORDER stays on at a level of -1, or nothing would be ordered for a reservation.
     rows: list[list[Cell]] = [

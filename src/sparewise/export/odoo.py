@@ -12,6 +12,7 @@ from sparewise.export.levels import ExportLevel
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
+    """The levels as Odoo's reordering rules."""
     release = options.odoo_release
     has_multiple = release in (17, 18)
     # The full name of a stock location is a path, as in WH/Stock.

@@ -18,6 +18,8 @@ EXCEL_ROWS = 1_048_576
 
 @dataclass(frozen=True)
 class Exported:
+    """The file that was written, with messages for the user."""
+
     path: Path
     rows: int
     messages: list[str]

@@ -7,6 +7,7 @@ _HEADER = ("MATNR", "WERKS", "DISMM", "MINBE", "DISLS", "BSTFE", "EISBE")
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
+    """The levels as SAP's planning data by material and plant."""
     notes = too_long((level.sku for level in levels), "MATNR", 40)
     notes += too_long((level.location for level in levels), "WERKS", 4)
     return ImportFile(_HEADER, [_row(level) for level in levels], notes=notes)

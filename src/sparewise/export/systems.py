@@ -12,6 +12,8 @@ from sparewise.export.xml_map import with_xml_map
 
 @dataclass(frozen=True)
 class Erp:
+    """A system to export to. Some replace all levels of a part that the file names."""
+
     title: str
     import_file: Callable[[list[ExportLevel], ErpOptions], ImportFile]
     formats: dict[str, Callable[[ImportFile], bytes]]  # by a file's ending, the default first

@@ -12,6 +12,8 @@ from sparewise.warehouse.atomic import write_file
 
 @dataclass(frozen=True)
 class Checkpoints:
+    """A folder of finished batches, each named by the digest of the batch's inputs."""
+
     folder: Path
 
     def of_task(self, number: int) -> "Checkpoints":

@@ -269,7 +269,8 @@ def open_night(request: Request, runner: Runner, progress: Progress) -> Iterator
             night.close(error)
             if not night.is_published and (reason := _lack_of_room(error)):
                 raise OSError(
-                    f"{reason}. The last plan in {request.output} stands; make room, and run again."
+                    f"{reason}. The last plan in {request.output} is kept. "
+                    "Make room, and run again."
                 ) from error
             raise
         night.close(None)

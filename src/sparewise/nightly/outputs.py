@@ -15,11 +15,13 @@ from sparewise.warehouse.swapping import swap_in
 
 
 def write_staged_feeds(staged: Layout) -> None:
+    """Write the feeds from the staged warehouse."""
     with connect(staged.warehouse, read_only=True) as connection:
         write_feeds(connection, staged.feeds)
 
 
 def write_staged_report(staged: Layout) -> Summary:
+    """Write the workbook and the report from the staged warehouse."""
     with connect(staged.warehouse, read_only=True) as connection:
         write_workbook(connection, staged.workbook)
         return write_report(connection, staged.report)

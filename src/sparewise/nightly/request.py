@@ -11,6 +11,8 @@ from sparewise.settings import Method
 
 
 class Request(BaseModel):
+    """The options are those of `sparewise run`."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     folder: Path

@@ -30,6 +30,7 @@ _DUCKDB_FILE_ERRORS = (duckdb.IOException, duckdb.TransactionException, duckdb.F
 
 
 def with_retries(name: str, work: Callable[[], Result], say: Callable[[str], None]) -> Result:
+    """Do the work, and try it again after each wait while its fault may pass."""
     for seconds in RETRY_SECONDS:
         try:
             return work()
@@ -42,6 +43,7 @@ def with_retries(name: str, work: Callable[[], Result], say: Callable[[str], Non
 
 
 def retry_notice(name: str, seconds: int, error: BaseException) -> str:
+    """What the user is told before a step is tried again."""
     reason = str(error).partition("\n")[0]
     return f"{name} failed, and is tried again in {seconds} seconds: {reason}"
 

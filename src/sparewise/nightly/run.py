@@ -28,7 +28,7 @@ def run_plan(
     """Plan the inputs in `folder` and publish to `output`, whole or not at all.
 
     `on_published` is given the summary that the report opens with.
-    If only the database in `[publish]` fails, the plan stands and `NotSentError` is raised.
+    If only the database in `[publish]` fails, the plan is kept and `NotSentError` is raised.
     """
     request = Request.checked(
         folder=folder, output=output, as_of=as_of, method=method, full=full, force=force

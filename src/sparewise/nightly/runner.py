@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 
 
 class Runner:
+    """Does each step once, and plans the batches on `workers` threads."""
+
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or usable_cores()
 
@@ -51,6 +53,7 @@ class RetryingRunner(Runner):
 
 
 def usable_cores() -> int:
+    """The cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

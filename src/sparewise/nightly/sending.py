@@ -19,6 +19,6 @@ def send_plan(output: Path, options: PublishOptions) -> int:
             return send_views(connection, options)
     except (InputError, OSError) as error:
         raise NotSentError(
-            f"{error}\nThe plan in {output} stands, and the database keeps its last whole one. "
-            f'Once that is mended, send it with: sparewise publish --output "{output}"'
+            f"{error}\nThe plan in {output} is complete. The database keeps its previous plan. "
+            f'When that is corrected, send the new plan with: sparewise publish --output "{output}"'
         ) from None

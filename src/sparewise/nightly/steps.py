@@ -58,11 +58,13 @@ class NightPlan(NamedTuple):
 def read(
     folder: Path, *, as_of: date | None = None, method: Method | None = None, force: bool = False
 ) -> Inputs:
+    """Read and validate an input folder. `method` replaces the one in its settings."""
     inputs = read_inputs(folder, as_of=as_of, force=force)
     return with_method(inputs, method) if method else inputs
 
 
 def estimate(inputs: Inputs) -> Forecast:
+    """Estimate the demand for each part at each location."""
     estimates = estimate_demand(inputs)
     return Forecast(estimates, make_catalogue(inputs, estimates))
 
@@ -127,10 +129,12 @@ def publish(layout: Layout, last_check: Callable[[], None]) -> tuple[Summary, li
 
 
 def with_method(inputs: Inputs, method: Method) -> Inputs:
+    """The same inputs, to be planned by this method."""
     return replace(inputs, settings=inputs.settings.model_copy(update={"method": method}))
 
 
 def rules_of(settings: Settings) -> Rules:
+    """The settings that decide each part's plan."""
     return Rules(
         settings.method, settings.laterals, settings.count_pipeline, settings.nightly.min_saving
     )

@@ -71,6 +71,7 @@ _DRIVERS_WORDS = re.compile(r"^[A-Z_]+: |\[libpq\] ")
 
 
 def classify(error: Exception) -> Fault:
+    """The kind of a driver's error, by its SQL state or else by its words."""
     code = str(getattr(error, "sqlstate", None) or "")
     text = str(error).partition("Query was")[0]
     by_code = (fault for fault in _FAULTS if code and code.startswith(fault.codes))
@@ -88,4 +89,5 @@ def server_words(error: Exception) -> str:
 
 
 def as_error(fault: Fault, message: str) -> Exception:
+    """A fault that may pass is an error of the database. Any other is for the user to correct."""
     return (DatabaseError if fault.is_passing else InputError)(message.strip())

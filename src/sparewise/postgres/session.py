@@ -65,6 +65,7 @@ class Session:
 
 
 def require_driver(section: str) -> None:
+    """Raise `InputError` if this section of the settings needs a driver that is not installed."""
     try:
         import adbc_driver_postgresql  # noqa: F401
     except ImportError:
@@ -112,8 +113,10 @@ def in_transaction(
 
 
 def identifier(*names: str) -> str:
+    """A quoted SQL name, with dots between its parts."""
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)
 
 
 def literal(text: str) -> str:
+    """A quoted SQL string."""
     return "'" + text.replace("'", "''") + "'"

@@ -36,25 +36,29 @@ def services(group: GroupService, kind: str) -> tuple[float | None, float | None
 
 
 def on_curve(row: CurveRow, kind: str) -> float:
+    """The service of this kind at one point of the curve."""
     return row["window_service"] if kind == "window" else row["direct_service"]
 
 
 def _same_service(points: list[tuple[float, float]], service: float) -> str:
     (least, cheapest) = points[0]
-    (most, dearest) = points[-1]
+    (most, highest_cost) = points[-1]
     if service < least:
-        return f"The leanest plan allowed already serves {percent(least)} with {number(cheapest)}"
+        return f"The smallest plan allowed already serves {percent(least)} with {number(cheapest)}"
     if service > most:
-        return f"The same service lies beyond the curve's {percent(most)} for {number(dearest)}"
+        return (
+            "The same service is above the curve's highest point, "
+            f"{percent(most)} for {number(highest_cost)}"
+        )
     return f"The same service would take stock worth about {_rounded(_between(points, service))}"
 
 
 def _same_money(points: list[tuple[float, float]], money: float) -> str:
     (_, cheapest) = points[0]
-    (most, dearest) = points[-1]
+    (most, highest_cost) = points[-1]
     if money < cheapest:
         return f"the same money is less than the {number(cheapest)} that any plan allowed needs"
-    if money > dearest:
+    if money > highest_cost:
         return f"the same money would serve over {percent(most)}"
     return f"the same money would serve about {percent(_between([p[::-1] for p in points], money))}"
 

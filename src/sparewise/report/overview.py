@@ -29,6 +29,8 @@ _BY_METRIC = Note("By the METRIC model; real service is often lower", "promise")
 
 
 class Answer(NamedTuple):
+    """A question that the summary answers with one figure, and notes on it."""
+
     question: str
     figure: str
     unit: str
@@ -50,6 +52,7 @@ class Overview:
 
 
 def read_overview(connection: DuckDBPyConnection) -> Overview:
+    """The latest run's totals, as answers to a planner's first questions."""
     run, *earlier = fetch(connection, RunTotals, "totals")
     previous = earlier[0] if earlier else None
     (changes,) = fetch(connection, ChangeTotals, "change_totals")

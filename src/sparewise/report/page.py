@@ -29,6 +29,7 @@ _SCRIPTS = ("common.js", "curve.js", "demand.js", "actions.js", "part.js", "part
 
 
 def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
+    """Write the page for the latest run. Gives the summary that it opens with."""
     run, *_ = fetch(connection, RunTotals, "totals")
     locations = fetch(connection, LocationTotals, "locations")
     lanes = fetch(connection, LaneTotals, "lanes")

@@ -65,6 +65,7 @@ def draw_charts(
 
 
 def draw_curve(service: CatalogueService | None) -> dict[str, str]:
+    """The chart of stock value against service, if the plan has a catalogue target."""
     if service is None or not service.is_pooled or not service.whole["weight"]:
         return {}
     whole = service.whole

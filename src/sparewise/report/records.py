@@ -5,6 +5,8 @@ from typing import TypedDict
 
 
 class RunTotals(TypedDict):
+    """A run's counts, cost and promised service."""
+
     run_id: int
     as_of: date
     finished_at: datetime
@@ -29,6 +31,8 @@ class RunTotals(TypedDict):
 
 
 class ChangeTotals(TypedDict):
+    """How the levels differ from the previous run and from the levels in use."""
+
     levels_up: int
     levels_down: int
     change_value: float
@@ -41,11 +45,15 @@ class ChangeTotals(TypedDict):
 
 
 class ChangeCause(TypedDict):
+    """How many parts changed for one cause."""
+
     cause: str
     parts: int
 
 
 class ValueCause(TypedDict):
+    """The change in stock value for one cause, with the part that changed most."""
+
     cause: str
     parts: int
     value: float
@@ -54,6 +62,8 @@ class ValueCause(TypedDict):
 
 
 class LevelChange(TypedDict):
+    """One level that changed, with the value of the change."""
+
     sku: str
     is_planned: bool
     description: str | None
@@ -65,6 +75,8 @@ class LevelChange(TypedDict):
 
 
 class Attention(TypedDict):
+    """Counts of the things that a planner should look at."""
+
     parts_flagged: int
     parts_unstocked: int
     long_lots: int
@@ -75,6 +87,8 @@ class Attention(TypedDict):
 
 
 class LocationTotals(TypedDict):
+    """A location's stock value, demand and promised service."""
+
     location: str
     stock_value: float
     units_per_year: float
@@ -83,18 +97,24 @@ class LocationTotals(TypedDict):
 
 
 class LaneTotals(TypedDict):
+    """The units a year that go by one lane."""
+
     from_location: str
     to_location: str
     units_per_year: float
 
 
 class PromiseTotals(TypedDict):
+    """The service of one plan in the comparison of methods."""
+
     label: str
     direct_service: float
     window_service: float
 
 
 class ProblemKind(TypedDict):
+    """How many problems of one severity a column has."""
+
     severity: str
     file: str | None
     column_name: str | None

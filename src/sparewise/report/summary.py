@@ -20,14 +20,17 @@ class Summary(NamedTuple):
 
 
 def read_summary(connection: DuckDBPyConnection) -> Summary:
+    """The summary of the latest run."""
     return Summary(read_overview(connection), read_day_list(connection))
 
 
 def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
+    """Read the summary of the latest run, and print it."""
     show_summary(read_summary(connection), output)
 
 
 def show_summary(summary: Summary, output: Path) -> None:
+    """Print a summary, with the places of the outputs."""
     overview, today = summary
     run = overview.run
     layout = Layout(output)

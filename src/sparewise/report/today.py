@@ -11,6 +11,8 @@ _SHOWN = 5
 
 
 class ActionTotals(TypedDict):
+    """The number and value of the actions of one kind."""
+
     action: str
     actions: int
     units: int
@@ -18,6 +20,8 @@ class ActionTotals(TypedDict):
 
 
 class StockTotals(TypedDict):
+    """What is on hand, owed and in excess over all parts."""
+
     on_hand_value: float
     backorders: int
     excess_value: float
@@ -25,6 +29,8 @@ class StockTotals(TypedDict):
 
 
 class RiskRow(TypedDict):
+    """A part that may run out at a location. `all_rows` counts all such rows."""
+
     sku: str
     location: str
     stockout_risk: float
@@ -32,6 +38,8 @@ class RiskRow(TypedDict):
 
 
 class ExcessRow(TypedDict):
+    """A part with more than its level at a location."""
+
     sku: str
     location: str
     excess_value: float
@@ -39,6 +47,8 @@ class ExcessRow(TypedDict):
 
 @dataclass(frozen=True)
 class DayList:
+    """Today's actions by kind, with the greatest risks and excesses."""
+
     kinds: list[ActionTotals]
     stock: StockTotals
     running_out: list[RiskRow]

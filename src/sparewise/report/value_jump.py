@@ -22,6 +22,8 @@ _SMALLEST_SHARE_SHOWN = 0.02
 
 
 class ValueJump(NamedTuple):
+    """A large change in stock value since the previous run, in words."""
+
     headline: str
     causes: list[str]
 

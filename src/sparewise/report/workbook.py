@@ -31,6 +31,7 @@ class _Body(NamedTuple):
 
 
 def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = EXCEL_ROWS) -> None:
+    """Write the latest run as a workbook. A sheet that is cut at `max_rows` says so."""
     empty = BytesIO()
     bodies = {}
     today = read_day_list(connection)

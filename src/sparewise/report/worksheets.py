@@ -15,6 +15,8 @@ _SHARE: Style = {"num_format": "0.0%"}
 
 
 class WorksheetColumn(NamedTuple):
+    """`source` names the column of the query, and `title` is its heading."""
+
     source: str
     title: str
     style: Style

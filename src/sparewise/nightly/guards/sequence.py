@@ -23,6 +23,8 @@ from sparewise.warehouse.versions import NO_SKUS
 
 @dataclass(frozen=True)
 class Guards:
+    """What the check of the inputs found, for the checks that come later in the run."""
+
     force: bool
     failed_before: pl.Series
     hold_back: bool = False
@@ -63,6 +65,6 @@ class Guards:
         if self.hold_back and (jump := read_value_jump(staged)):
             raise InputError(
                 "\n  ".join([jump.headline, *jump.causes])
-                + "\nThe plan is held back, since hold_back is set, and the last one stands. "
+                + "\nThe plan is held back, since hold_back is set, and the last one is kept. "
                 "If the change is right, publish it with `run --force`."
             )

@@ -51,3 +51,10 @@ def test_the_public_names_exist():
     assert sorted(listed["sparewise"]) == sorted(sparewise.__all__)
     for module, names in listed.items():
         assert all(hasattr(import_module(module), name) for name in names), module
+
+
+def test_the_glossarys_names_are_in_the_source():
+    files = [*(ROOT / "src").rglob("*.py"), *(ROOT / "sql").rglob("*.sql")]
+    source = " ".join(f"{file.stem} {file.read_text(encoding='utf-8')}" for file in files)
+    names = set(re.findall(r"`(\w+)`", prose(ROOT / "docs/glossary.md")))
+    assert names - set(re.findall(r"\w+", source)) == set()

@@ -93,7 +93,7 @@ def write_folder(folder, files):
 
 
 def contents(inputs):
-    tables = {name: sorted(getattr(inputs, name).rows(), key=str) for name in TABLES}
+    tables = {name: sorted(inputs.rows_of(table).rows(), key=str) for name, table in TABLES.items()}
     return tables, inputs.history_start, inputs.as_of
 
 

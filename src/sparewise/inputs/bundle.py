@@ -1,10 +1,13 @@
 """The validated inputs of one run."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from typing import Any
 
 import polars as pl
 
+from sparewise.inputs.columns import Table
 from sparewise.settings import Settings
 from sparewise.settings.inputs import Period
 
@@ -48,7 +51,7 @@ class Inputs:
     """Frames that hold every declared column, known codes only and no duplicates.
 
     History runs from `history_start` to `as_of`, both included. When `period` is not a day, each
-    demand date stands for a whole period, and by default the history covers those periods.
+    demand date means a whole period, and by default the history covers those periods.
 
     `parts` has its costs, targets and window resolved from the settings. `locations` has the depot
     first, then the centres by name. `demand` has `date`, `sku`, `location` and `quantity`, with
@@ -64,6 +67,8 @@ class Inputs:
     `stock` has a row for each part and location with any, in whole units, and no columns if there
     is no such file. `open_orders` has the lines with units still to come. Parts whose position is
     `in_doubt` get no actions.
+
+    `other_tables` has the declared tables that have no field here. `rows_of` gives any table.
     """
 
     settings: Settings
@@ -88,7 +93,25 @@ class Inputs:
     open_orders: pl.DataFrame = field(default_factory=pl.DataFrame)
     in_doubt: tuple[str, ...] = ()
     contradicted_stockouts: pl.DataFrame = field(default_factory=pl.DataFrame)
+    other_tables: dict[str, pl.DataFrame] = field(default_factory=dict)
 
     @property
     def has_stock(self) -> bool:
+        """Whether a stock file was read, even one without rows."""
         return self.stock.width > 0
+
+    def rows_of(self, table: Table) -> pl.DataFrame:
+        """The rows in use of a declared table. One that was not given has none."""
+        if table.name in _FIELDS:
+            rows: pl.DataFrame = getattr(self, table.name)
+            return rows
+        return self.other_tables.get(table.name, table.schema.to_frame())
+
+    def with_tables(self, tables: Mapping[str, pl.DataFrame]) -> "Inputs":
+        """A copy that has these rows for the tables of these names."""
+        own: dict[str, Any] = {name: rows for name, rows in tables.items() if name in _FIELDS}
+        others = {name: rows for name, rows in tables.items() if name not in _FIELDS}
+        return replace(self, **own, other_tables=self.other_tables | others)
+
+
+_FIELDS = {each.name for each in fields(Inputs)}

@@ -7,8 +7,10 @@ import polars as pl
 
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
+from sparewise.inputs.tables.declarations import TABLES
 from sparewise.inputs.tables.life_dates import is_contradicted
 from sparewise.inputs.tables.parts import with_successions_in_effect
+from sparewise.inputs.tables.reader import known_by
 
 
 def cut_at(inputs: Inputs, day: date) -> Inputs:
@@ -21,17 +23,17 @@ def cut_at(inputs: Inputs, day: date) -> Inputs:
             f"The inputs cannot be cut at {day}. Their history runs from {inputs.history_start} "
             f"to {inputs.as_of}."
         )
-    demand = inputs.demand.filter(pl.col("date") <= day)
+    dated = [table for table in TABLES.values() if table.known_from]
+    known = {table.name: known_by(inputs.rows_of(table), table, day) for table in dated}
     spells = inputs.stockouts
     contradicted = inputs.contradicted_stockouts
     if len(contradicted):  # the demand that contradicts a spell may have come later
-        still_contradicted = is_contradicted(contradicted, demand)
+        still_contradicted = is_contradicted(contradicted, known["demand"])
         spells = pl.concat([spells, contradicted.filter(~still_contradicted)])
         contradicted = contradicted.filter(still_contradicted)
     return replace(
-        inputs,
+        inputs.with_tables(known),
         as_of=day,
-        demand=demand,
         parts=with_successions_in_effect(inputs.parts, day),
         stockouts=spells,
         contradicted_stockouts=contradicted,

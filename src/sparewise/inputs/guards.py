@@ -8,6 +8,7 @@ from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cells import CUT_ROW
 from sparewise.inputs.problems import first_errors, located
+from sparewise.inputs.tables.declarations import TABLES
 from sparewise.limits import FEW_ROWS
 
 
@@ -45,6 +46,8 @@ def check_shrinkage(inputs: Inputs, previous_counts: Mapping[str, int]) -> None:
     """Raise `InputError` if a table is far smaller than in the last run's `row_counts`."""
     limit = inputs.settings.inputs.max_shrink
     for table, before in previous_counts.items():
+        if table in TABLES and TABLES[table].may_shrink:
+            continue
         now = inputs.row_counts.get(table, 0)
         is_gone = now == 0 and table == "demand"
         if before - now > limit * before and (before - now > FEW_ROWS or is_gone):

@@ -14,6 +14,7 @@ from sparewise.inputs.advice import Choice, OpenQuestionError, as_toml
 from sparewise.inputs.assembly import assemble
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cells import Grid
+from sparewise.inputs.tables.declarations import TABLES
 from sparewise.settings import Settings
 
 _MOST_QUESTIONS = 12
@@ -111,7 +112,7 @@ class Questioner:
 
 
 def with_choice(settings: Settings, choice: Choice) -> Settings:
-    own = getattr(settings.inputs, choice.table)
+    own = settings.inputs.own_options(choice.table)
     changed = type(own).model_validate(own.model_dump(exclude_unset=True) | dict(choice.settings))
     inputs = settings.inputs.model_copy(update={choice.table: changed})
     return settings.model_copy(update={"inputs": inputs})
@@ -147,6 +148,6 @@ def _effect(inputs: Inputs, table: str) -> str:
         medians = f"a median cost of {cost:,.6g} and lead time of {days:,.5g} days"
         text = f"{len(inputs.parts):,} parts, with {medians}"
     else:
-        text = f"{len(getattr(inputs, table)):,} rows"
+        text = f"{len(inputs.rows_of(TABLES[table])):,} rows"
     bad = inputs.bad_counts.get(table, 0)
-    return text + f", and sets {bad:,} aside" * bool(bad)
+    return f"{text}, and sets {bad:,} aside" if bad else text

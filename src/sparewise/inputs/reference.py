@@ -3,7 +3,7 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -69,31 +69,35 @@ def foreign_markdown() -> str:
 
 def _column_default(column: Column) -> str:
     if isinstance(column.default, FromSetting):
-        is_share = column.default.is_share_of_unit_cost
-        return f" Default: the setting `{column.default.key}`{' times `unit_cost`' * is_share}."
-    return (
-        ""
-        if column.default is None
-        else f" Default: {json.dumps(column.default).removesuffix('.0')}."
-    )
+        scale = " times `unit_cost`" if column.default.is_share_of_unit_cost else ""
+        return f" Default: the setting `{column.default.key}`{scale}."
+    if column.default is None:
+        return ""
+    return f" Default: {json.dumps(column.default).removesuffix('.0')}."
 
 
-def columns_markdown(*, with_headers: bool) -> str:
-    headers = ["Column", "Meaning", "Example", "Usual headers"][: 3 + with_headers]
+def columns_markdown(*, with_headers: bool, tables: Collection[str] | None = None) -> str:
+    """A section on each of these tables, or on all. `with_headers` adds the usual headers."""
+    headers = ["Column", "Meaning", "Example"]
+    if with_headers:
+        headers.append("Usual headers")
     blocks = []
     explained: set[Column] = set()
     for table in TABLES.values():
+        if tables is not None and table.name not in tables:
+            continue
         rows = []
         for column in table.columns:
             name = f"**`{column.name}`**" if column.is_required else f"`{column.name}`"
-            usual = "As above" if column in explained else _other_headers(column)
-            rows.append(
-                [name, column.meaning + _column_default(column), column.example, usual][
-                    : len(headers)
-                ]
-            )
+            row = [name, column.meaning + _column_default(column), column.example]
+            if with_headers:
+                row.append("As above" if column in explained else _other_headers(column))
+            rows.append(row)
             explained.add(column)
-        blocks += [f"### {table.name}", f"One row per {table.grain}.", _markdown(headers, rows)]
+        summary = f"One row per {table.grain}."
+        if table.has_many_files:
+            summary += " It may be a folder of files."
+        blocks += [f"### {table.name}", summary, _markdown(headers, rows)]
     return "\n\n".join(blocks)
 
 
@@ -169,5 +173,6 @@ def settings_toml() -> str:
         comment = textwrap.fill(
             _meaning(field).replace("`", ""), 90, initial_indent="# ", subsequent_indent="# "
         )
-        blocks.append(f"{comment}\n{'# ' * key.endswith('_target')}{key} = {_default(field)}")
+        prefix = "# " if key.endswith("_target") else ""
+        blocks.append(f"{comment}\n{prefix}{key} = {_default(field)}")
     return "\n\n".join(blocks)

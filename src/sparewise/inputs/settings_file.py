@@ -19,11 +19,10 @@ from sparewise.inputs.sources.formats import read_bytes
 from sparewise.inputs.tables.declarations import TABLES
 from sparewise.limits import MAX_SETTINGS_BYTES
 from sparewise.settings import Settings
-from sparewise.settings.inputs import InputOptions
+from sparewise.settings.inputs import InputOptions, TableOptions
 
 NAME = SETTINGS_NAMES[0]
 _BY_COLUMN = ("columns", "units", "defaults")
-_COLUMNS = {name for table in TABLES.values() for name in table.names}
 
 
 def read_settings(folder: Path | str) -> Settings:
@@ -39,25 +38,50 @@ def read_settings(folder: Path | str) -> Settings:
     text = decode(read_bytes(paths[0], NAME, MAX_SETTINGS_BYTES), NAME).utf8.decode()
     try:
         written = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
-        settings = Settings.model_validate(_in_own_case(written, Settings))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f'{NAME}: {error}. Write a setting as key = 0.95 or key = "text", with straight '
             "quotes, a decimal point, and / in paths."
         ) from None
-    except ValidationError as error:
-        raise InputError("\n".join(map(_explain, error.errors()))) from None
+    settings = _validated(_table_in_own_case(written, Settings))
     _check_column_names(settings)
     return settings
 
 
+def _validated(written: dict[str, object]) -> Settings:
+    """The settings, or an `InputError` with a line for each one that is wrong."""
+    problems = []
+    inputs = written.get("inputs")
+    if isinstance(inputs, dict):
+        # The model would take any other name for that of a table.
+        known = _setting_types(InputOptions)
+        problems = [_not_a_setting(("inputs", key)) for key in inputs if key not in known]
+        written = written | {"inputs": {key: inputs[key] for key in inputs if key in known}}
+    try:
+        settings = Settings.model_validate(written)
+    except ValidationError as error:
+        problems += map(_explain, error.errors())
+    if problems:
+        raise InputError("\n".join(problems))
+    return settings
+
+
+def _setting_types(model: type[BaseModel]) -> dict[str, object]:
+    """By key, the type of each setting of a model. `[inputs]` has one for each declared table."""
+    types: dict[str, object] = {
+        field.alias or name: field.annotation for name, field in model.model_fields.items()
+    }
+    if model is InputOptions:
+        types |= {name: TableOptions for name in TABLES if name not in types}
+    return types
+
+
 def setting_paths(model: type[BaseModel], table: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
     """The path of every setting. `NAME` stands for a table that the user names."""
-    for name, field in model.model_fields.items():
-        key = field.alias or name
+    for key, annotation in _setting_types(model).items():
         yield (*table, key)
-        below = (key, "NAME") if get_origin(field.annotation) is dict else (key,)
-        for kind in (field.annotation, *get_args(field.annotation)):
+        below = (key, "NAME") if get_origin(annotation) is dict else (key,)
+        for kind in (annotation, *get_args(annotation)):
             if isinstance(kind, type) and issubclass(kind, BaseModel):
                 yield from setting_paths(kind, (*table, *below))
 
@@ -77,24 +101,27 @@ def _in_own_case(value: object, kind: object) -> object:
 
 
 def _table_in_own_case(table: dict[str, object], model: type[BaseModel]) -> dict[str, object]:
-    result, fields = {}, {f.alias or name: f for name, f in model.model_fields.items()}
+    types = _setting_types(model)
+    columns = {name for declared in TABLES.values() for name in declared.names}
+    result: dict[str, object] = {}
     for written, value in table.items():
-        field = fields.get(key := written.lower())
-        if field is None or (key != written and key in table) or key in result:
+        key = written.lower()
+        is_given_twice = (key != written and key in table) or key in result
+        if key not in types or is_given_twice:
             result[written] = value
             continue
         if key in _BY_COLUMN and isinstance(value, dict) and model is not InputOptions:
-            value = {n.lower() if n.lower() in _COLUMNS else n: v for n, v in value.items()}
+            value = {n.lower() if n.lower() in columns else n: v for n, v in value.items()}
         elif key == "zero_is_blank":
             value = [str(name).lower() for name in (value if isinstance(value, list) else [value])]
-        result[key] = _in_own_case(value, field.annotation)
+        result[key] = _in_own_case(value, types[key])
     return result
 
 
 def _explain(error: ErrorDetails) -> str:
     path = tuple(map(str, error["loc"]))
     if error["type"] == "extra_forbidden":
-        return f"{NAME}: {'.'.join(path)} is not a setting. {_suggestion(path)}"
+        return _not_a_setting(path)
     if error["type"] in ("model_type", "dict_type"):
         return f"{NAME}: {'.'.join(path)} must be a table, as in [{'.'.join(path)}]."
     reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
@@ -110,6 +137,10 @@ def _explain(error: ErrorDetails) -> str:
         else ""
     )
     return f'{NAME}, {".".join(path)}: "{error["input"]}" cannot be used: {reason}.{hint}'
+
+
+def _not_a_setting(path: tuple[str, ...]) -> str:
+    return f"{NAME}: {'.'.join(path)} is not a setting. {_suggestion(path)}"
 
 
 def _suggestion(path: tuple[str, ...]) -> str:

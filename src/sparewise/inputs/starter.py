@@ -63,6 +63,7 @@ Run `sparewise check` on this folder to see how your files are read, then `spare
 ## Columns
 
 Bold columns are required. Usual headers such as `Material`, `Plant` or `Qty` are understood too.
+The page "Input reference" of the manual lists further tables, all of them optional.
 
 """
 
@@ -114,7 +115,7 @@ def write_starter(folder: Path) -> list[str]:
     }
     files = {f"{name}.csv": _csv(name, rows) for name, rows in tables.items()}
     files["planning.toml"] = f"{settings_toml()}\n\n{_EXAMPLES}"
-    files["README.md"] = f"{_README}{columns_markdown(with_headers=False)}\n"
+    files["README.md"] = f"{_README}{columns_markdown(with_headers=False, tables=tables)}\n"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):

@@ -26,10 +26,10 @@ def print_overview(inputs: Inputs, *, show_all: bool) -> None:
 
     terminal.heading("Tables")
     rows = []
-    for name in TABLES:
+    for name, declared in TABLES.items():
         read = sum(reading.rows for reading in inputs.readings if reading.table == name)
-        counts = read, inputs.bad_counts.get(name, 0), getattr(inputs, name).height
-        if read or name not in ("units", "stockouts", "stock", "open_orders"):
+        if read or declared.presence != "optional":
+            counts = [read, inputs.bad_counts.get(name, 0), inputs.rows_of(declared).height]
             rows.append([name, *map(number, counts)])
     terminal.print(table(["Table", "Rows read", "Set aside", "In use"], rows))
     terminal.heading("Demand")

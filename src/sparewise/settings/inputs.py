@@ -143,6 +143,15 @@ _Options = TypeVar("_Options", bound=TableOptions)
 
 
 class InputOptions(FormOptions):
+    """The `[inputs]` table, with an `[inputs.TABLE]` for each input table.
+
+    A table needs no field here. `inputs/settings_file.py` checks the names of the others against
+    the declared tables, which this package may not import.
+    """
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, TableOptions] = Field(init=False)
+
     database: Address | None = Field(
         default=None,
         description="The PostgreSQL database of each `table` and `query`, as in "
@@ -189,15 +198,23 @@ class InputOptions(FormOptions):
 
     @model_validator(mode="after")
     def _check_database(self) -> Self:
-        for name in TABLE_NAMES:
-            if self.database is None and getattr(self, name).is_in_database:
+        for name, own in self.tables.items():
+            if self.database is None and own.is_in_database:
                 raise ValueError(f"{name} comes from a database, so give its address as database")
         return self
 
+    @property
+    def tables(self) -> dict[str, TableOptions]:
+        """By name, the options of each table that has a field or has settings."""
+        return {name: value for name, value in self if isinstance(value, TableOptions)}
+
+    def own_options(self, name: str) -> TableOptions:
+        """The table's options as they are written."""
+        return self.tables.get(name, TableOptions())
+
     def for_table(self, name: str) -> TableOptions:
         """The table's options, with those for all files filled in."""
-        own: TableOptions = getattr(self, name)
-        return self._filled(own)
+        return self._filled(self.own_options(name))
 
     def for_demand(self) -> DemandOptions:
         return self._filled(self.demand)
@@ -207,6 +224,7 @@ class InputOptions(FormOptions):
         return own.model_copy(update=shared)
 
 
+# Only the tables that have a field. `inputs.tables.declarations.TABLES` has them all.
 TABLE_NAMES = tuple(
     name
     for name, field in InputOptions.model_fields.items()

@@ -8,7 +8,9 @@ from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.results import site_rows, unpacked
 from sparewise.demand.estimate import Estimates
 from sparewise.inputs.bundle import Inputs
-from sparewise.warehouse.schema import read_sql
+from sparewise.inputs.columns import Table
+from sparewise.inputs.tables.declarations import TABLES
+from sparewise.warehouse.schema import read_sql, stored_columns
 from sparewise.warehouse.versions import (
     NO_SKUS,
     close_rows,
@@ -32,23 +34,29 @@ def parts_kept_from_before(connection: DuckDBPyConnection, inputs: Inputs) -> pl
 def load_input_tables(
     connection: DuckDBPyConnection, run_id: int, inputs: Inputs, untouched: pl.Series
 ) -> None:
-    demand = with_repeat_numbers(inputs.demand.select("date", "sku", "location", "quantity"))
-    store_state(connection, "parts", inputs.parts, run_id, untouched=untouched)
-    store_state(connection, "part_locations", inputs.part_locations, run_id, untouched=untouched)
-    store_state(connection, "demand", demand, run_id, untouched=untouched)
-    store_state(connection, "locations", inputs.locations, run_id)
-    store_state(connection, "lanes", inputs.lanes, run_id)
-    for table, state in (
-        ("units", inputs.units),
-        ("stockouts", inputs.stockouts),
-        ("demand_reconciliation", inputs.reconciliation),
-    ):
-        if state.width:
-            store_state(connection, table, state, run_id)
-    if inputs.has_stock:
-        store_state(connection, "open_orders", with_repeat_numbers(inputs.open_orders), run_id)
-    else:
-        close_rows(connection, "open_orders", run_id, untouched=NO_SKUS)
+    """Store the changes of every declared table. The `untouched` parts keep their last rows."""
+    for table in TABLES.values():
+        if table.is_stored:
+            _load_input_table(connection, run_id, table, inputs.rows_of(table), untouched)
+    store_state(connection, "demand_reconciliation", inputs.reconciliation, run_id)
+
+
+def _load_input_table(
+    connection: DuckDBPyConnection,
+    run_id: int,
+    table: Table,
+    rows: pl.DataFrame,
+    untouched: pl.Series,
+) -> None:
+    if not rows.width:
+        close_rows(connection, table.name, run_id, untouched=NO_SKUS)
+        return
+    if not table.key:
+        stored = stored_columns(connection, table.name)
+        rows = with_repeat_numbers(rows.select(name for name in stored if name != "repeat_number"))
+    store_state(
+        connection, table.name, rows, run_id, untouched=untouched, part_columns=table.part_columns
+    )
 
 
 def load_estimates(

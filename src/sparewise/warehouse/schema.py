@@ -11,13 +11,10 @@ from duckdb import DuckDBPyConnection
 from sparewise.errors import InputError
 from sparewise.inputs.tables.declarations import TABLES
 
+_INPUT_VIEWS = tuple(name for name, table in TABLES.items() if table.is_stored)
 # In the order in which they are created, since some read others.
 RUN_VIEWS = (
-    "parts",
-    "locations",
-    "lanes",
-    "part_locations",
-    "demand",
+    *_INPUT_VIEWS,
     "data_issues",
     "demand_patterns",
     "demand_rates",
@@ -30,10 +27,7 @@ RUN_VIEWS = (
     "plan_changes",
     "catalogue_service",
     "cost_service_curve",
-    "units",
-    "stockouts",
     "demand_reconciliation",
-    "open_orders",
     "stock_positions",
     "actions",
 )
@@ -52,6 +46,14 @@ _PLACEHOLDERS = {
     },
     "history": {"runs": f"({_SHOWN_RUNS})", "rates": "store.planned_rates"},
 }
+
+# The view of an input table that has no file in sql/views/.
+_INPUT_VIEW = """\
+-- One row per {grain}.
+select runs.run_id, $stored_columns
+from $runs as runs
+join store.{name} as {name} on holds({name}, runs.run_id)
+"""
 
 
 def read_sql(name: str) -> str:
@@ -122,11 +124,18 @@ def _view_definitions(connection: DuckDBPyConnection) -> list[tuple[object, ...]
 def _create_views(connection: DuckDBPyConnection) -> None:
     statements = []
     for name in VIEWS:
-        text = read_sql(f"views/{name}.sql")
+        text = _view_text(name)
         stored = stored_columns(connection, name) if "$stored_columns" in text else []
         stored = [column for column in stored if column != "repeat_number"]
         statements += [_view_statements(schema, name, text, stored) for schema in _PLACEHOLDERS]
     connection.execute(";".join(statements))
+
+
+def _view_text(name: str) -> str:
+    path = f"views/{name}.sql"
+    if name in TABLES and not files("sparewise.sql").joinpath(path).is_file():
+        return _INPUT_VIEW.format(name=name, grain=TABLES[name].grain)
+    return read_sql(path)
 
 
 def _view_statements(schema: str, name: str, text: str, stored: list[str]) -> str:
@@ -157,9 +166,11 @@ def _comment_on_columns(connection: DuckDBPyConnection) -> None:
     ).fetchall()
     statements = []
     for schema, table, column, old in columns:
-        comments = ChainMap(
-            glossary.get(table, {}), glossary["all"], meanings.get(table, {}), usual
-        )
+        declared = meanings.get(table, {})
+        if table in TABLES and not TABLES[table].has_own_reader:
+            comments = ChainMap(glossary.get(table, {}), declared, glossary["all"])
+        else:  # its reader resolves and converts values, which the glossary describes
+            comments = ChainMap(glossary.get(table, {}), glossary["all"], declared, usual)
         if (comment := comments.get(column)) and comment != old:
             statements.append(
                 f'comment on column {schema}."{table}"."{column}" is {quoted(comment)}'

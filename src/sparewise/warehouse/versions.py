@@ -1,6 +1,6 @@
 """Stores a table's new state as its difference from the state before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import polars as pl
@@ -18,12 +18,16 @@ def store_state(
     run_id: int,
     *,
     untouched: pl.Series = NO_SKUS,
+    part_columns: Sequence[str] = ("sku",),
 ) -> None:
-    """Make `state` what the table holds from this run on, but for the `untouched` parts' rows."""
+    """Make `state` what the table holds from this run on, but for the `untouched` parts' rows.
+
+    A row is a part's if any of the `part_columns` has its code.
+    """
     columns = stored_columns(connection, table)
     is_same = " and ".join(f"old.{name} is not distinct from new.{name}" for name in columns)
     current = f"(select rowid as row_id, * from store.{table} where until_run_id is null)"
-    with _offered(connection, state.select(columns), untouched) as is_touched:
+    with _offered(connection, state.select(columns), untouched, part_columns) as is_touched:
         connection.execute(
             f"update store.{table} set until_run_id = ? where rowid in (select row_id "
             f"from {current} as old anti join incoming as new on {is_same} where {is_touched})",
@@ -82,11 +86,19 @@ def overwrite(
 
 @contextmanager
 def _offered(
-    connection: DuckDBPyConnection, state: pl.DataFrame, untouched: pl.Series
+    connection: DuckDBPyConnection,
+    state: pl.DataFrame,
+    untouched: pl.Series,
+    part_columns: Sequence[str] = ("sku",),
 ) -> Iterator[str]:
     """Name the frame `incoming`, and give the condition for a stored row that it may replace."""
     connection.register("incoming", state.to_arrow())
     connection.register("untouched", untouched.to_frame("sku").to_arrow())
-    yield "true" if untouched.is_empty() else "(sku in (select sku from untouched)) is not true"
+    if untouched.is_empty() or not part_columns:
+        yield "true"
+    else:
+        yield " and ".join(
+            f"({name} in (select sku from untouched)) is not true" for name in part_columns
+        )
     connection.unregister("incoming")
     connection.unregister("untouched")

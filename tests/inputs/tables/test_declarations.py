@@ -9,7 +9,6 @@ from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_row import LOCATION_FIELDS, PART_COLUMNS, PART_FIELDS, SITE_COLUMNS
 from sparewise.catalogue.selection import choose_parts
 from sparewise.inputs.tables.declarations import PART_LOCATIONS, PARTS, TABLES
-from sparewise.settings.inputs import TABLE_NAMES
 from sparewise.settings.nightly import NightlyOptions
 from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.stored_plans import read_previous_plan
@@ -17,8 +16,22 @@ from sparewise.warehouse.stored_plans import read_previous_plan
 PLANNING_INPUTS = [(t, column) for t in (PARTS, PART_LOCATIONS) for column in t.planning_inputs]
 
 
-def test_each_table_has_its_settings():
-    assert set(TABLES) == set(TABLE_NAMES)
+@pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
+def test_a_declaration_names_its_own_columns_and_earlier_tables(table):
+    named = {*table.key, *(rule.column for rule in table.rules), table.known_from}
+    assert named <= {*table.names, None}
+    earlier = list(TABLES)[: list(TABLES).index(table.name)]
+    codes = {f"{name}.{column}" for name in earlier for column in TABLES[name].names}
+    assert {each for column in table.references for each in column.refers_to} <= codes
+
+
+def test_a_stored_table_numbers_its_repeats_unless_it_has_a_key(dredging_output, query):
+    numbered = query(
+        dredging_output,
+        "select table_name from duckdb_columns() where column_name = 'repeat_number'",
+    )
+    without_key = {name for name, table in TABLES.items() if table.is_stored and not table.key}
+    assert {name for (name,) in numbered} == without_key
 
 
 def test_each_planning_input_is_a_field_of_the_model():

@@ -10,7 +10,7 @@ from sparewise.errors import InputError
 from sparewise.inputs.cells import STORED_NUMBER, Grid
 from sparewise.inputs.sources.formats import as_text, typed_grid
 from sparewise.postgres.session import Purpose, Session, identifier, in_transaction, literal
-from sparewise.settings.inputs import TABLE_NAMES, InputOptions, TableOptions
+from sparewise.settings.inputs import InputOptions, TableOptions
 
 _PURPOSE = Purpose(
     "inputs",
@@ -55,7 +55,7 @@ class _Fetched(NamedTuple):
 
 def fetch_grids(options: InputOptions) -> Mapping[str, Grid]:
     """By input table. With no `table` or `query` in the settings, nothing is contacted."""
-    wanted = {name: own for name in TABLE_NAMES if (own := options.for_table(name)).is_in_database}
+    wanted = {name: own for name, own in options.tables.items() if own.is_in_database}
     if not wanted or options.database is None:
         return {}
     names = {name: own.table or f"the query for {name}" for name, own in wanted.items()}

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -35,6 +36,12 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", _SUFFIX.sub("", name).strip().lower())
 
 
+def natural_order(name: str) -> list[str]:
+    """A key that sorts file names with 10 after 9."""
+    pieces = re.split(r"(\d+)", name.lower())
+    return [piece.zfill(30) if piece.isdigit() else piece for piece in pieces]
+
+
 def _is_hidden(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -43,7 +50,7 @@ def _entries(folder: Path) -> list[Path]:
     try:
         return sorted(path for path in folder.iterdir() if not _is_hidden(path.name))
     except PermissionError:
-        raise InputError(f"{folder}: this folder may not be read.") from None
+        raise InputError(f"{folder}: there is no permission to read this folder.") from None
 
 
 def table_files(folder: Path) -> list[Source]:
@@ -53,14 +60,20 @@ def table_files(folder: Path) -> list[Source]:
 
 
 class Folder:
-    def __init__(self, path: Path, log: Log) -> None:
+    """An input folder. The tables named in `with_many_files` may be a folder or a pattern."""
+
+    def __init__(
+        self, path: Path, log: Log, with_many_files: Collection[str] = ("demand",)
+    ) -> None:
         self.path = path
+        self._with_many_files = with_many_files
         self._log = log
         self._entries = _entries(path)
         self._used: set[Path] = set()
 
     def find(self, table: str, options: TableOptions) -> list[Source]:
-        """The table's files: one, or for demand any number."""
+        """The table's files: at most one, unless it may have many."""
+        has_many_files = table in self._with_many_files
         if options.file:
             found = self._matching(options.file)
             if not found:
@@ -73,21 +86,27 @@ class Folder:
                 path
                 for path in self._entries
                 if plain_name(path.name) == table
-                and (table == "demand" if path.is_dir() else _SUFFIX.search(path.name))
+                and (has_many_files if path.is_dir() else _SUFFIX.search(path.name))
             ]
             wanted = plain_name(options.sheet or table)
             found = found or [path for path, sheets in self._sheets.items() if wanted in sheets]
         files = [file for path in found for file in self._files_in(path)]
-        rivals = files if table != "demand" else [] if options.file else found
-        if len(rivals) > 1:
+        if not has_many_files:
+            candidates = files
+        elif options.file:
+            candidates = []
+        else:
+            candidates = found
+        if len(candidates) > 1:
             raise InputError(
-                f"{listed(path.name for path in rivals)} could each hold {table}. Remove all but "
-                f"one, or set file under [inputs.{table}] in planning.toml."
+                f"{listed(path.name for path in candidates)} could each hold {table}. Remove "
+                f"all but one, or set file under [inputs.{table}] in planning.toml."
             )
         self._used.update(found)
         return [Source(file, self._name(file)) for file in files]
 
     def fetched(self, table: str, grid: Grid) -> list[Source]:
+        """The source of a table that came from the database. Warns of a file of its name."""
         for path in self._entries:
             if plain_name(path.name) == table:
                 self._used.add(path)
@@ -96,12 +115,12 @@ class Folder:
                 )
         return [Source(self.path, grid.name, grid)]
 
-    def warn_of_near_misses(self) -> None:
+    def warn_of_near_misses(self, tables: Collection[str] = TABLE_NAMES) -> None:
         """A file such as `lane.csv` or `demand (2).csv` was surely meant to be read."""
         for path in self._entries:
             name = plain_name(path.stem)
-            near = difflib.get_close_matches(name, TABLE_NAMES, 1, 0.8)
-            near += [table for table in TABLE_NAMES if name.startswith(table)]
+            near = difflib.get_close_matches(name, tables, 1, 0.8)
+            near += [table for table in tables if name.startswith(table)]
             if path.suffix.lower() == ".toml":
                 if path.name.lower() not in SETTINGS_NAMES:
                     self._log.warn(path.name, "This is not read. Settings go in planning.toml.")
@@ -144,7 +163,9 @@ class Folder:
             elif _SUFFIX.search(entry.name):
                 files.append(entry)
             else:
-                self._log.warn(self._name(entry), "This is not read: its ending is not a table's.")
+                self._log.warn(
+                    self._name(entry), "This is not read: its file type is not one for tables."
+                )
         return files
 
     def _name(self, path: Path) -> str:

@@ -1,12 +1,23 @@
-"""Every input column, declared once.
+"""Every input table and column, declared once.
 
-Reading, defaults, `Part`, storage, the choice of parts to replan, `init` and the reference page
-all follow from these.
+A new table takes a `Table` in `TABLES`, and a migration. Its settings, reading, checks, storage,
+view, feeds and place in `check` and in the reference page follow from those, and its rows are
+`inputs.rows_of(TABLE)`. `Part` and the choice of parts to replan follow from the columns.
+
+Nothing here imports Polars until it is called, since `sparewise sql` reads these declarations.
 """
 
 from dataclasses import replace
 
-from sparewise.inputs.columns import Column, FromSetting, Table
+from sparewise.inputs.columns import (
+    LOCATION_CODES,
+    PART_CODES,
+    CheckedRows,
+    Column,
+    FromSetting,
+    Rule,
+    Table,
+)
 
 SKU = Column(
     "sku",
@@ -19,6 +30,7 @@ SKU = Column(
     "Item ID, Part ID, Product Number, default_code, Materialnummer, Artikelnummer, Teilenummer, "
     "P/N, NSN > Part, Article, Artikel, Product, Product ID, Spare Part > Item > No., Code",
     is_required=True,
+    refers_to=(PART_CODES,),
 )
 
 
@@ -32,6 +44,7 @@ LOCATION = Column(
     "Site, SITEID, Centre, Center, Source Location, FROMSTORELOC, Lager, Standort > "
     "Storage Location, SLoc, LGORT, Lagerort, From",
     is_required=True,
+    refers_to=(LOCATION_CODES,),
 )
 
 
@@ -179,7 +192,7 @@ PARTS = Table(
             "cost_unit",
             "unit",
             "The unit that `unit_cost` is for, if not the part's own. A purchase unit counts only "
-            "beside a purchase price.",
+            "with a purchase price.",
             "BOX",
             "Price UoM, Cost UoM, Purchase Unit, Purchase UoM, Purchase Unit of Measure, "
             "Order Unit",
@@ -235,6 +248,9 @@ PARTS = Table(
             label="Cost of an order",
         ),
     ),
+    presence="required",
+    key=("sku",),
+    has_own_reader=True,
 )
 
 
@@ -286,12 +302,30 @@ LOCATIONS = Table(
             "replaced_by", "code", "The location that takes over a closed one's demand.", "South"
         ),
     ),
+    presence="usual",
+    key=("location",),
+    has_own_reader=True,
 )
+
+
+def _keep_each_direction_once(lanes: CheckedRows) -> None:
+    """A row that names a direction replaces the way back of a two-way row, as in a full matrix."""
+    import polars as pl
+
+    start = pl.col("from_location")
+    end = pl.col("to_location")
+    directions = lanes.good.select(pl.struct(start=start, end=end)).to_series()
+    has_way_back = pl.struct(start=end, end=start).is_in(directions.implode())
+    pair = [pl.min_horizontal(start, end).alias("a"), pl.max_horizontal(start, end).alias("b")]
+    differs = pl.struct("days", "cost", "cost_per_kg").n_unique().over(pair) > 1
+    message = "Another row has other values for the way back. Each direction uses its own row."
+    lanes.warn(differs & ~pl.col("one_way"), "one_way", message)
+    lanes.rows = lanes.rows.with_columns(pl.col("one_way") | has_way_back)
 
 
 LANES = Table(
     "lanes",
-    "route between two centres",
+    "lane between two centres",
     (
         Column(
             "from_location",
@@ -300,6 +334,7 @@ LANES = Table(
             "North",
             "From, Origin, Source, Source Location, From Plant, From Warehouse, Supplying Plant",
             is_required=True,
+            refers_to=(LOCATION_CODES,),
         ),
         Column(
             "to_location",
@@ -308,11 +343,12 @@ LANES = Table(
             "South",
             "To, Destination, Destination Location, To Plant, To Warehouse, Receiving Plant",
             is_required=True,
+            refers_to=(LOCATION_CODES,),
         ),
         Column(
             "days",
             "days",
-            "The time on the way.",
+            "The time on the way, in days.",
             "2",
             _TRANSIT_NAMES + " > Lead Time, Time, Duration",
             is_required=True,
@@ -320,12 +356,14 @@ LANES = Table(
         Column(
             "cost",
             "money",
-            "Of moving one unit.",
+            "The cost of moving one unit.",
             "25",
             "Cost per Unit, Unit Cost, Transport Cost, Shipping Cost, Freight",
             is_required=True,
         ),
-        Column("cost_per_kg", "money", "Added for each kg of the unit.", "1.5", default=0.0),
+        Column(
+            "cost_per_kg", "money", "The added cost for each kg of the unit.", "1.5", default=0.0
+        ),
         Column(
             "one_way",
             "flag",
@@ -334,6 +372,24 @@ LANES = Table(
             default=False,
         ),
     ),
+    presence="usual",
+    rules=(
+        Rule(
+            "to_location",
+            lambda col, _: col("from_location") == col("to_location"),
+            "A lane must join two different centres.",
+        ),
+        Rule(
+            "from_location",
+            lambda col, context: (
+                (col("from_location") == context.depot) | (col("to_location") == context.depot)
+            ),
+            'Lanes join centres. Give the time from the depot "{depot}" as transit_days in '
+            "locations.",
+        ),
+    ),
+    key=("from_location", "to_location"),
+    final_check=_keep_each_direction_once,
 )
 
 
@@ -376,6 +432,10 @@ DEMAND = Table(
         replace(UNIT, usual_names=f"{_BASE_UNIT_NAMES}, {_UNIT_NAMES}, {_STOCK_UNIT_NAMES}"),
     ),
     is_history=True,
+    presence="usual",
+    has_many_files=True,
+    has_own_reader=True,
+    known_from="date",
 )
 
 
@@ -453,12 +513,16 @@ PART_LOCATIONS = Table(
             is_tentative=True,
         ),
     ),
+    presence="usual",
+    key=("sku", "location"),
+    has_own_reader=True,
+    bad_row_skips_part=True,
 )
 
 
 UNITS = Table(
     "units",
-    "other unit of a part",
+    "other unit of a part, or of all parts",
     (
         replace(
             SKU, meaning="The part's code. Blank, the row is for all parts.", is_required=False
@@ -480,12 +544,22 @@ UNITS = Table(
             is_required=True,
         ),
     ),
+    has_ambiguous_name=True,  # it may list machines
+    rules=(
+        Rule(
+            "base_units",
+            lambda col, _: col("base_units") == 0,
+            "It is 0. Give a number above 0, such as 12.",
+        ),
+    ),
+    key=("sku", "unit"),
+    follows_parts=False,
 )
 
 
 STOCKOUTS = Table(
     "stockouts",
-    "spell in which a part's demand at a location went unrecorded",
+    "period in which a part's demand at a location was not recorded",
     (
         SKU,
         LOCATION,
@@ -496,6 +570,14 @@ STOCKOUTS = Table(
             "Its last day. Blank, it still lasts.",
             "2025-03-31",
             "End Date, End, To",
+        ),
+    ),
+    has_ambiguous_name=True,  # it may be a report
+    rules=(
+        Rule(
+            "to_date",
+            lambda col, _: col("to_date") < col("from_date"),
+            "It ends before it starts. Correct one of the dates.",
         ),
     ),
 )
@@ -537,6 +619,9 @@ STOCK = Table(
             usual_names=f"{_BASE_UNIT_NAMES} > {_STOCK_UNIT_NAMES} > {_UNIT_NAMES}",
         ),
     ),
+    has_own_reader=True,
+    follows_parts=False,
+    is_stored=False,  # `stock_positions` has it
 )
 
 
@@ -567,11 +652,12 @@ OPEN_ORDERS = Table(
             + LOCATION.usual_names.replace("Source Location, FROMSTORELOC, ", "").removesuffix(
                 ", From"
             ),
+            refers_to=(LOCATION_CODES,),
         ),
         Column(
             "quantity",
             "units",
-            "Units still to come. Beside `received`, the units ordered.",
+            "Units still to come. If `received` is given, the units ordered.",
             "10",
             f"{REMAINDER_NAMES} > {_ORDERED_NAMES}",
             is_required=True,
@@ -645,9 +731,12 @@ OPEN_ORDERS = Table(
             "Qty. per Unit of Measure, UOM Conversion Factor, Conversion Factor, CONVERSION",
         ),
     ),
+    has_own_reader=True,
+    follows_parts=False,
 )
 
 
+# A table comes after those that it refers to.
 TABLES = {
     table.name: table
     for table in (

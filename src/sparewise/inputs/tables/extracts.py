@@ -1,6 +1,5 @@
 """Merge demand extracts that overlap or arrive twice, so that nothing counts twice."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from sparewise.inputs.cells import ROW
 from sparewise.inputs.problems import Log
+from sparewise.inputs.sources.discovery import natural_order
 from sparewise.settings.inputs import DemandOptions, Period
 
 FILE = "file"
@@ -23,10 +23,7 @@ class Extract:
     @property
     def recency(self) -> tuple[object, list[str]]:
         """Newer extracts reach a later date, or else have a later name, with 10 after 9."""
-        pieces = re.split(r"(\d+)", self.name.lower())
-        return self.lines["date"].max() or date.min, [
-            p.zfill(30) if p.isdigit() else p for p in pieces
-        ]
+        return self.lines["date"].max() or date.min, natural_order(self.name)
 
 
 def merge(

@@ -10,7 +10,7 @@ from sparewise.inputs.columns import Table
 from sparewise.inputs.problems import Log
 from sparewise.inputs.sheets.opening import open_sheets
 from sparewise.inputs.sources.discovery import Folder, Source, plain_name, table_files
-from sparewise.inputs.tables.declarations import STOCKOUTS, TABLES, UNITS
+from sparewise.inputs.tables.declarations import TABLES
 from sparewise.settings.inputs import InputOptions, TableOptions
 
 _FILES_TRIED = 12
@@ -20,30 +20,39 @@ _LARGEST_TRIED = 2**28
 def find_sources(
     folder: Path, options: InputOptions, log: Log, fetched: Mapping[str, Grid] | None = None
 ) -> dict[str, list[Source]]:
-    files = Folder(folder, log)
+    """Each declared table's sources. `fetched` has the tables that come from a database."""
+    with_many_files = [name for name, table in TABLES.items() if table.has_many_files]
+    files = Folder(folder, log, with_many_files)
     sources = {
         name: files.fetched(name, fetched[name])
         if fetched and name in fetched
         else files.find(name, options.for_table(name))
         for name in TABLES
     }
-    files.warn_of_near_misses()
-    # A file called units may well list machines, and stockouts may be a report.
-    for table in (UNITS, STOCKOUTS):
-        for source in sources[table.name] if getattr(options, table.name) == TableOptions() else ():
-            if not holds(source, table, options):
-                needed = ", ".join(column.name for column in table.columns if column.is_required)
-                log.warn(source.name, f"This is not read as {table.name}, which needs {needed}.")
-                sources[table.name] = []
-    if not sources["parts"]:
-        raise missing_file(
-            folder, "parts", options, " `sparewise init` writes a folder to start from."
-        )
-    if not sources["locations"] and (
-        sources["lanes"] or sources["part_locations"] or sources["stockouts"]
-    ):
+    files.warn_of_near_misses(list(TABLES))
+    for name, table in TABLES.items():
+        if table.has_ambiguous_name and options.own_options(name) == TableOptions():
+            sources[name] = _only_holding(sources[name], table, options, log)
+        if table.presence == "required" and not sources[name]:
+            hint = " `sparewise init` writes a folder to start from."
+            raise missing_file(folder, name, options, hint)
+    needs_locations = any(table.needs_locations and sources[name] for name, table in TABLES.items())
+    if needs_locations and not sources["locations"]:
         raise missing_file(folder, "locations", options)
     return sources
+
+
+def _only_holding(
+    sources: list[Source], table: Table, options: InputOptions, log: Log
+) -> list[Source]:
+    kept = []
+    for source in sources:
+        if holds(source, table, options):
+            kept.append(source)
+        else:
+            needed = ", ".join(column.name for column in table.columns if column.is_required)
+            log.warn(source.name, f"This is not read as {table.name}, which needs {needed}.")
+    return kept
 
 
 def holds(source: Source, table: Table, options: InputOptions) -> bool:
@@ -51,13 +60,14 @@ def holds(source: Source, table: Table, options: InputOptions) -> bool:
     try:
         open_sheets(source, table, options.for_table(table.name), Log())
     except OpenQuestionError as question:
-        return bool(question.choices) and not question.is_guess and table not in (UNITS, STOCKOUTS)
+        return bool(question.choices) and not question.is_guess and not table.has_ambiguous_name
     except InputError:
         return False
     return True
 
 
 def files_holding(folder: Path, table: str, options: InputOptions) -> list[str]:
+    """The names of the folder's other files that could hold the table."""
     # A wide sheet of parts can hold their demand too.
     taken = set(TABLES) - ({"parts"} if table in ("parts", "demand") else set())
     others = [
@@ -71,6 +81,7 @@ def files_holding(folder: Path, table: str, options: InputOptions) -> list[str]:
 def missing_file(
     folder: Path, table: str, options: InputOptions, alternative: str = ""
 ) -> InputError:
+    """The error for a table without a file. It offers the files that could hold it."""
     names = files_holding(folder, table, options)
     return OpenQuestionError(
         f"{folder}: there is no {table} file. Add {table}.csv, {table}.xlsx or {table}.parquet, or "

@@ -1,4 +1,4 @@
-"""The rules of the network: locations, lanes, and a part's own data at a location."""
+"""The rules of the network: locations, and a part's own data at a location."""
 
 import json
 
@@ -9,8 +9,8 @@ from sparewise.inputs.cells import ROW
 from sparewise.inputs.problems import listed
 from sparewise.inputs.tables.declarations import LOCATIONS
 from sparewise.inputs.tables.masters import Master
+from sparewise.inputs.tables.reader import parts_to_skip
 from sparewise.inputs.values.codes import Codes
-from sparewise.inputs.values.convert import IS_BAD
 from sparewise.limits import FEW_ROWS, MAX_CENTRES, refuse_beyond
 
 SOLE_LOCATION = pl.DataFrame(
@@ -19,7 +19,6 @@ SOLE_LOCATION = pl.DataFrame(
 LIMITS_NOTICE = "limit the plan in most rows"
 _MOST_ZERO_CAPS = 0.2
 _IS_DEPOT = pl.col("role") == "depot"
-_FROM, _TO = pl.col("from_location"), pl.col("to_location")
 
 
 def check_locations(locations: Master) -> pl.DataFrame:
@@ -30,7 +29,7 @@ def check_locations(locations: Master) -> pl.DataFrame:
     locations.set_aside(
         transit.is_null(), "transit_days", "The cell is blank. Give days, such as 3."
     )
-    locations.settle_duplicates("location")
+    locations.settle_duplicates(*locations.table.key)
     _check_closings(locations)
     depots = locations.good.filter(_IS_DEPOT)
     if depots.height != 1:
@@ -63,32 +62,13 @@ def _check_closings(locations: Master) -> None:
     locations.rows = locations.rows.with_columns(matched, pl.when(~_IS_DEPOT).then(closed))
 
 
-def check_lanes(lanes: Master, depot: str) -> pl.DataFrame:
-    """Each direction once: a pair is one two-way row, or up to two one-way rows."""
-    lanes.rows = lanes.rows.with_columns(column.or_default() for column in lanes.table.columns)
-    lanes.set_aside(_FROM.eq(_TO), "to_location", "A lane must join two different centres.")
-    message = f'Lanes join centres. The way from the depot "{depot}" is transit_days in locations.'
-    lanes.set_aside(_FROM.eq(depot) | _TO.eq(depot), "from_location", message)
-    lanes.settle_duplicates("from_location", "to_location")
-    # A row that names a direction beats the way back of a two-way row, as in a full matrix.
-    has_way_back = pl.struct(a=_TO, b=_FROM).is_in(
-        lanes.good.select(pl.struct(a=_FROM, b=_TO)).to_series().implode()
-    )
-    pair = pl.min_horizontal(_FROM, _TO).alias("a"), pl.max_horizontal(_FROM, _TO).alias("b")
-    differs = pl.struct("days", "cost", "cost_per_kg").n_unique().over(pair) > 1
-    message = "Another row gives the way back other values. Each direction takes its own row's."
-    lanes.warn(differs & ~pl.col("one_way"), "one_way", message)
-    good = lanes.good.with_columns(pl.col("one_way") | has_way_back)
-    return good.select(*lanes.table.schema)
-
-
 def check_part_locations(rows: Master) -> set[str]:
     """The parts that must not be planned, since a rate or a bound of theirs is in doubt."""
     _examine_limits(rows)
     message = pl.format("max_stock, {}, is below min_stock, {}.", "max_stock", "min_stock")
     rows.set_aside(pl.col("max_stock") < pl.col("min_stock"), "max_stock", message)
-    rows.settle_duplicates("sku", "location")
-    return set(rows.rows.filter(IS_BAD).drop_nulls(["sku", "location"])["sku"])
+    rows.settle_duplicates(*rows.table.key)
+    return parts_to_skip(rows)
 
 
 def _examine_limits(rows: Master) -> None:
@@ -132,8 +112,3 @@ def _examine_limits(rows: Master) -> None:
             f"in planning.toml. If they are limits, set harmless = {json.dumps(doubted)}.",
             "min_stock",
         )
-
-
-def check_stockouts(rows: Master) -> Master:
-    rows.set_aside(pl.col("to_date") < pl.col("from_date"), "to_date", "It ends before it starts.")
-    return rows

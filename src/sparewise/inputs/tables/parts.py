@@ -18,7 +18,7 @@ _LONGEST_LOOP_NAMED = 50
 
 
 def check_parts(parts: Master, codes: Codes) -> None:
-    parts.settle_duplicates("sku")
+    parts.settle_duplicates(*parts.table.key)
     message = "This code looks rounded by a spreadsheet. Export the column as text."
     parts.warn(_SKU.str.contains(ROUNDED), "sku", message)
     if parts.rows["replaced_by"].count():

@@ -30,10 +30,8 @@ class UnitFactors:
     `demanded_in` has the unit that the demand showed for a part that has none of its own.
     """
 
-    def __init__(self, units: Master, parts: Master) -> None:
-        units.set_aside(pl.col("base_units") == 0, "base_units", "A unit must hold more than none.")
-        units.settle_duplicates("sku", "unit")
-        rows = units.good.select("sku", "unit", "base_units").rows()
+    def __init__(self, units: pl.DataFrame, parts: Master) -> None:
+        rows = units.select("sku", "unit", "base_units").rows()
         self._factors = {(sku, unit_key(unit)): factor for sku, unit, factor in rows}
         self._own = dict(parts.rows.select("sku", "unit").drop_nulls().iter_rows())
         self.names = {unit for _, unit, _ in rows} | set(self._own.values())

@@ -28,7 +28,7 @@ def init(folder: Folder) -> None:
         names = write_starter(folder)
         terminal.print(f"Wrote {', '.join(names)} in {folder}.")
         terminal.print(
-            "The data is made up. Put your own in its place, as README.md there says, then:"
+            "The data is made up. Replace it with your own, as README.md there says, then:"
         )
     for command in ("check", "run"):
         terminal.print(f'  sparewise {command} "{folder}"')
@@ -72,7 +72,8 @@ def _save(folder: Path, answers: "list[Choice]") -> None:
     from sparewise.inputs.sources.discovery import SETTINGS_NAMES
     from sparewise.inputs.starter import settings_for_exports
 
-    terminal, path = Terminal(), folder / SETTINGS_NAMES[0]
+    terminal = Terminal()
+    path = folder / SETTINGS_NAMES[0]
     if not any(each.name.lower() in SETTINGS_NAMES for each in folder.iterdir()):
         path.write_text(settings_for_exports(as_toml(answers)), encoding="utf-8")
         terminal.print(f"\nWrote {path}.")

@@ -168,7 +168,7 @@ def test_a_bad_order_names_its_row_and_an_unreadable_one_holds_its_part_back(tmp
     assert errors == [2, 3, 4]
     assert inputs.in_doubt == ("B",)
     assert inputs.open_orders.select("sku", "from_location").rows() == [("007", None)]
-    assert any("taken for a supplier" in message for *_, message in problems(inputs))
+    assert any("read as a supplier" in message for *_, message in problems(inputs))
 
 
 def test_stock_in_a_network_needs_its_locations(tmp_path):

@@ -51,7 +51,7 @@ def test_receipts_that_replace_each_issue_weeks_later_are_told_by_balance(read):
     many = issues(400)
     later = many.with_columns(pl.col("date").dt.offset_by("30d"))
     [warning] = warnings(read(files(labelled("Zork", blip=many, quux=later))))
-    assert '"Zork" is not read, but splits the rows by balance' in warning
+    assert '"Zork" is not read, but has two values with nearly equal totals' in warning
 
 
 def test_rows_of_another_size_are_warned_of_until_declared_harmless(read):

@@ -189,7 +189,7 @@ def test_only_targets_that_were_written_are_floors(night, folder, output, query)
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        (f"{DIRECT}budget = 5", "budget stands beside direct_service_target"),
+        (f"{DIRECT}budget = 5", "budget cannot be combined with direct_service_target"),
         (f"{DIRECT}[catalogue.location.Wset]\ndirect_service_target = 0.9", "Wset"),
         (f"{DIRECT}[catalogue.criticality.vitol]\ndirect_service_target = 0.9", "vitol"),
         (f'{DIRECT}measure = "orders"', "measure"),

@@ -224,7 +224,7 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     ("text", "words"),
     [
         ('[inputs.parts]\ntable = "a"', "give its address"),
-        ('[inputs.parts]\ntable = "a"\nfile = "b"', "file stands beside table"),
+        ('[inputs.parts]\ntable = "a"\nfile = "b"', "file cannot be combined with table"),
         ('[inputs]\ntimezone = "UTC+2"', "no offset"),
         ('[publish]\nschema = "a"', "needs database"),
         ('[publish]\nlock_wait_seconds = "postgresql://u:s3cret@h"', "valid number"),

@@ -28,10 +28,12 @@ class OpenQuestionError(InputError):
         self, message: str, choices: Sequence[Choice] = (), is_guess: bool = False
     ) -> None:
         super().__init__(message)
-        self.choices, self.is_guess = list(choices), is_guess
+        self.choices = list(choices)
+        self.is_guess = is_guess
 
 
 def setting_lines(settings: Mapping[str, object]) -> list[str]:
+    """Each setting as a line of TOML."""
     return [f"{key} = {_value(value)}" for key, value in settings.items()]
 
 

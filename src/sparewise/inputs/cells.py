@@ -58,6 +58,7 @@ class Grid:
 
 
 def numbered(cells: pl.DataFrame) -> pl.DataFrame:
+    """Name the columns by position, and add each row's number."""
     cells.columns = [str(position) for position in range(cells.width)]
     return cells.with_row_index(ROW, offset=1)
 
@@ -69,6 +70,7 @@ def cleaned(cells: pl.Expr) -> pl.Expr:
 
 
 def clean(cell: str | None) -> str:
+    """One cell without surrounding spaces or invisible marks."""
     return re.sub(_INVISIBLE, "", cell or "").strip()
 
 

@@ -1,4 +1,4 @@
-"""Stop a run whose inputs are too damaged to plan on, so that the last plan stands."""
+"""Stop a run whose inputs are too damaged to plan on, so that the last plan is kept."""
 
 from collections.abc import Mapping
 
@@ -28,7 +28,7 @@ def check_bad_rows(inputs: Inputs) -> None:
         issues = inputs.issues.filter(pl.col("file").is_in([r.file for r in readings]))
         raise InputError(
             f"{readings[0].file if len(readings) == 1 else table}: {bad:,} of {rows:,} rows cannot "
-            f"be used, {cause}. Mend them, or plan without them with `run --force`."
+            f"be used, {cause}. Correct them, or plan without them with `run --force`."
             f"{first_errors(issues)}"
         )
 

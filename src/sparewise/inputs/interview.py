@@ -19,6 +19,7 @@ Ask = Callable[[OpenQuestionError, Sequence[TriedChoice]], int]
 
 
 def has_exports(folder: Path) -> bool:
+    """Whether the folder holds a file that is, or could be, an input table."""
     return folder.is_dir() and (
         any(plain_name(source.name) in TABLES for source in table_files(folder))
         or any(files_holding(folder, table, InputOptions()) for table in ("parts", "demand"))
@@ -26,7 +27,7 @@ def has_exports(folder: Path) -> bool:
 
 
 def interview(folder: Path, ask: Ask, answers: list[Choice]) -> Inputs:
-    """Adds to `answers` as it goes, so that an error which no setting mends loses none of them."""
+    """Adds to `answers` as it goes, so that an error which no setting solves loses none of them."""
     settings = read_settings(folder)
     fetched = fetch_grids(settings.inputs)
     questioner = Questioner(folder, None, fetched)

@@ -16,12 +16,14 @@ class UndecidedError(OpenQuestionError):
 
 
 def listed(values: Iterable[object], most: int = 8) -> str:
+    """The first values in quotes, and how many more there are."""
     texts = [f'"{str(value)[:40]}"' for value in values]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
 
 
 def located(file: str | None, row: int | None, column: str | None, message: str) -> str:
+    """A message after its place, as in "parts.csv, row 3, sku: ..."."""
     place = ", ".join(filter(None, [file, f"row {row}" if row else None, column]))
     return f"{place}: {message}" if place else message
 
@@ -52,22 +54,26 @@ class Log:
             self._accounts.append((file, reason, is_counted, rows, units))
 
     def reconciliation(self) -> pl.DataFrame:
+        """The rows and units of each demand file, by what became of them."""
         accounts = pl.DataFrame(self._accounts, schema=RECONCILIATION_SCHEMA, orient="row")
         totals = accounts.group_by("file", "reason", "is_counted", maintain_order=True).sum()
         return totals.sort("file", "is_counted", maintain_order=True)
 
     def warn(self, file: str | None, message: str, column: str | None = None) -> None:
+        """Note a warning about a whole file or column."""
         row = ("warning", file, None, column, None, message)
         self._issues.append(pl.DataFrame([row], schema=ISSUE_SCHEMA, orient="row"))
 
     def warn_of_rows(
         self, file: str, rows: pl.DataFrame, column: str | None, message: pl.Expr | str
     ) -> None:
+        """Note a warning for each of these rows."""
         self._list("warning", file, rows, column, message)
 
     def set_aside(
         self, table: str, file: str, rows: pl.DataFrame, column: str | None, message: pl.Expr | str
     ) -> None:
+        """Note an error for each of these rows, and count them as bad."""
         if not rows.is_empty():
             self._bad_rows[table, file].append(rows[ROW])
             self._list("error", file, rows, column, message)
@@ -94,6 +100,7 @@ class Log:
             self._issues.append(issues.cast(ISSUE_SCHEMA))
 
     def first_errors(self, file: str) -> str:
+        """Lines with examples of the file's errors, to end a message with."""
         return first_errors(self.issues().filter(file=file))
 
     def bad_counts(self) -> dict[str, int]:
@@ -104,6 +111,7 @@ class Log:
         return dict(counts)
 
     def issues(self) -> pl.DataFrame:
+        """Every listed problem once, the errors first."""
         unlisted = [
             ("warning", file, None, None, None, f"{extra:,} more problems are not listed.")
             for file, count in self._counts.items()

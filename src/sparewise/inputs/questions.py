@@ -38,6 +38,8 @@ class _Trial(NamedTuple):
 
 
 class Questioner:
+    """Reads one folder under trial settings, to find its questions and what each answer does."""
+
     def __init__(self, folder: Path, as_of: date | None, fetched: Mapping[str, Grid]) -> None:
         self._read: Callable[[Settings], Inputs] = lambda settings: assemble(
             folder, settings, as_of, fetched
@@ -51,7 +53,9 @@ class Questioner:
         if not first.choices:
             return first
         later = self._follow(with_choice(settings, first.choices[0]), [first])
-        asked, texts, advice = [(settings, first), *later.questions], [], []
+        asked = [(settings, first), *later.questions]
+        texts = []
+        advice = []
         for before, question in asked:
             tried = self.try_choices(before, question, later.outcome)
             texts.append(str(question) + "".join(f"\n  {line}" for line in _lines(question, tried)))
@@ -112,6 +116,7 @@ class Questioner:
 
 
 def with_choice(settings: Settings, choice: Choice) -> Settings:
+    """The settings with this answer in them."""
     own = settings.inputs.own_options(choice.table)
     changed = type(own).model_validate(own.model_dump(exclude_unset=True) | dict(choice.settings))
     inputs = settings.inputs.model_copy(update={choice.table: changed})

@@ -58,6 +58,7 @@ def _other_headers(column: Column) -> str:
 
 
 def foreign_markdown() -> str:
+    """A table of each column's headers in other languages."""
     names = dict.fromkeys(column.name for table in TABLES.values() for column in table.columns)
     rows = (
         [f"`{name}`", *(", ".join(found.get(code, ())) for code in _LANGUAGES)]
@@ -117,6 +118,7 @@ def _meaning(field: FieldInfo) -> str:
 
 
 def settings_markdown() -> str:
+    """A table of settings for each section of `planning.toml`."""
     blocks = []
     for section, fields in SECTIONS.items():
         rows = [
@@ -129,6 +131,7 @@ def settings_markdown() -> str:
 
 
 def limits_markdown() -> str:
+    """A table of the limits on inputs."""
     rows = {
         "Bytes in a file": limits.MAX_FILE_BYTES,
         "Bytes in a gzip file or workbook, unpacked": limits.MAX_UNPACKED_BYTES,

@@ -77,7 +77,7 @@ def _setting_types(model: type[BaseModel]) -> dict[str, object]:
 
 
 def setting_paths(model: type[BaseModel], table: tuple[str, ...] = ()) -> Iterator[tuple[str, ...]]:
-    """The path of every setting. `NAME` stands for a table that the user names."""
+    """The path of every setting. `NAME` is a table that the user names."""
     for key, annotation in _setting_types(model).items():
         yield (*table, key)
         below = (key, "NAME") if get_origin(annotation) is dict else (key,)
@@ -146,7 +146,8 @@ def _not_a_setting(path: tuple[str, ...]) -> str:
 def _suggestion(path: tuple[str, ...]) -> str:
     is_named = len(path) > 2 and path[-3] in ("criticality", "location")
     table = (*path[:-2], "NAME") if is_named else path[:-1]
-    key, keys = path[-1].lower(), list(setting_paths(Settings))
+    key = path[-1].lower()
+    keys = list(setting_paths(Settings))
     siblings = [known[-1] for known in keys if known[:-1] == table]
     homes = sorted((known[:-1] for known in keys if known[-1] == key), key=len)
     if homes and key not in siblings:

@@ -54,10 +54,12 @@ def foreign_headers(column: str) -> dict[str, list[str]]:
 
 
 def headers_of(kind: HeaderKind) -> list[str]:
+    """The usual headers of this kind of column."""
     return _names(_words()["kinds"][kind])
 
 
 def says(text: str, pattern: Pattern) -> bool:
+    """Whether the whole text matches this pattern of the vocabulary."""
     return re.fullmatch(_words()["patterns"][pattern], plain(text[:200])) is not None
 
 
@@ -67,6 +69,7 @@ def _units() -> dict[str, str]:
 
 
 def is_known_unit(text: str) -> bool:
+    """Whether the vocabulary has this unit."""
     return plain(text).rstrip(".") in _units()
 
 

@@ -17,6 +17,7 @@ _HEADERS_SHOWN = 30
 
 
 def print_overview(inputs: Inputs, *, show_all: bool) -> None:
+    """Print how each file was read, what it holds, and its problems."""
     terminal = Terminal()
     alike: defaultdict[object, list[Reading]] = defaultdict(list)
     for reading in inputs.readings:
@@ -42,6 +43,7 @@ def print_overview(inputs: Inputs, *, show_all: bool) -> None:
 
 
 def print_reconciliation(terminal: Terminal, inputs: Inputs) -> None:
+    """Print what became of the rows and units of the demand files."""
     accounts = inputs.reconciliation.select("reason", "is_counted", "row_count", "units").rows()
     if accounts:
         terminal.heading("From the files to the demand")

@@ -6,6 +6,8 @@ from sparewise.settings.values import Money
 
 
 class ActionOptions(BaseModel):
+    """The `[actions]` table."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     use_up_superseded: bool = Field(

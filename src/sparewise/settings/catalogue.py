@@ -23,10 +23,13 @@ class GroupTargets(BaseModel):
 
     @property
     def targets(self) -> tuple[float | None, float | None]:
+        """The direct and the window target."""
         return self.direct_service_target, self.window_service_target
 
 
 class CatalogueOptions(GroupTargets):
+    """The `[catalogue]` table, with further targets by criticality and by location."""
+
     budget: Money | None = Field(
         default=None,
         description="In place of both targets: the most direct service for this stock value. "
@@ -54,7 +57,8 @@ class CatalogueOptions(GroupTargets):
         ]
         if self.budget is not None and given:
             raise ValueError(
-                f"budget stands beside {' and '.join(given)}. Keep the budget or the target"
+                f"budget cannot be combined with {' and '.join(given)}. "
+                "Keep the budget or the target"
             )
         groups = (*self.criticality.values(), *self.location.values())
         if self.budget is None and not given and all(g.targets == (None, None) for g in groups):

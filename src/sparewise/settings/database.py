@@ -84,6 +84,8 @@ def _whole_name(name: str) -> str:
 
 
 class PublishOptions(BaseModel):
+    """The `[publish]` table."""
+
     model_config = ConfigDict(
         frozen=True, extra="forbid", hide_input_in_errors=True, serialize_by_alias=True
     )

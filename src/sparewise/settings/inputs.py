@@ -54,6 +54,8 @@ class FormOptions(BaseModel):
 
 
 class TableOptions(FormOptions):
+    """An `[inputs.TABLE]` table."""
+
     file: str | None = Field(
         default=None,
         description="The table's file, if it is not named after the table. It is relative to the "
@@ -85,7 +87,7 @@ class TableOptions(FormOptions):
     keep: dict[str, Values] = Field(
         default={},
         description="Read only the rows that have one of these values under each of these "
-        'headers, as in `{ "Movement Type" = [261, 262] }`. `*` stands for any text.',
+        'headers, as in `{ "Movement Type" = [261, 262] }`. `*` matches any text.',
     )
     drop: dict[str, Values] = Field(
         default={},
@@ -93,7 +95,7 @@ class TableOptions(FormOptions):
     )
     harmless: Values = Field(
         default=(),
-        description='Headers to ask and warn no more about, as in `["Order Class"]`.',
+        description='Headers that get no more questions or warnings, as in `["Order Class"]`.',
     )
     zero_is_blank: Values = Field(
         default=(),
@@ -102,17 +104,22 @@ class TableOptions(FormOptions):
 
     @property
     def is_in_database(self) -> bool:
+        """Whether it comes from PostgreSQL."""
         return self.table is not None or self.query is not None
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:
         given = [name for name in ("file", "table", "query") if getattr(self, name) is not None]
         if len(given) > 1:
-            raise ValueError(f"{' stands beside '.join(given)}. Keep one")
+            raise ValueError(
+                f"{given[0]} cannot be combined with {' and '.join(given[1:])}. Keep one"
+            )
         return self
 
 
 class DemandOptions(TableOptions):
+    """The `[inputs.demand]` table."""
+
     issue_sign: Literal["positive", "negative"] | None = Field(
         default=None,
         description="The sign of a quantity that leaves the store. The other sign is a return. "
@@ -124,7 +131,7 @@ class DemandOptions(TableOptions):
     )
     period: Period | None = Field(
         default=None,
-        description="The time that one date stands for. Unset, it is told from the dates.",
+        description="The time that one date covers. Unset, it is found from the dates.",
     )
     overlap: Literal["match", "newest", "add"] = Field(
         default="match",
@@ -134,7 +141,7 @@ class DemandOptions(TableOptions):
     confirmed_quantity: float = Field(
         default=0,
         ge=0,
-        description="Quantities and returns up to this size are believed, however far they lie "
+        description="Quantities and returns up to this size are accepted, however far they are "
         "from the part's others.",
     )
 
@@ -217,6 +224,7 @@ class InputOptions(FormOptions):
         return self._filled(self.own_options(name))
 
     def for_demand(self) -> DemandOptions:
+        """The demand's options, with those for all files filled in."""
         return self._filled(self.demand)
 
     def _filled(self, own: _Options) -> _Options:

@@ -4,6 +4,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 
 class NightlyOptions(BaseModel):
+    """The `[nightly]` table."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     min_saving: float = Field(

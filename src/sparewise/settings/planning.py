@@ -29,12 +29,14 @@ class CriticalitySettings(BaseModel):
 
 
 class Settings(BaseModel):
+    """All of `planning.toml`."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
 
     method: Method = Field(
         default="verified",
         description="`verified` plans for the service really delivered; `metric` is the paper's "
-        "model, to the letter.",
+        "model, unchanged.",
     )
     laterals: Laterals = Field(
         default="auto",

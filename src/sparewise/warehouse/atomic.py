@@ -23,6 +23,7 @@ logger = logging.getLogger(__name__)
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write a file so that a reader sees all of it or none."""
     draft = path.with_name(path.name + ".partial")
     draft.write_bytes(content)
     replace_file(draft, path)
@@ -74,7 +75,9 @@ def link_or_copy(source: Path, copy: Path) -> None:
 
 def keep_access(old: Path, new: Path, shown: Path) -> list[str]:
     """Give `new` the owner, group, ACLs and mode of `old`. Gives warnings, which name `shown`."""
-    was, now, lost = old.stat(), new.stat(), []
+    was = old.stat()
+    now = new.stat()
+    lost = []
     if sys.platform != "win32":
         if was.st_gid != now.st_gid and not _if_allowed(partial(os.chown, new, -1, was.st_gid)):
             lost.append(
@@ -139,9 +142,12 @@ def rename(new: Path, target: Path) -> None:
 
 
 def exchange(first: Path, second: Path) -> bool:
+    """Swap two paths in one step. False if the system cannot."""
     if sys.platform == "win32":
         return False
-    system, one, other = ctypes.CDLL(None), os.fsencode(first), os.fsencode(second)
+    system = ctypes.CDLL(None)
+    one = os.fsencode(first)
+    other = os.fsencode(second)
     if hasattr(system, "renameat2"):
         return bool(system.renameat2(_AT_FDCWD, one, _AT_FDCWD, other, _EXCHANGE) == 0)
     return hasattr(system, "renamex_np") and system.renamex_np(one, other, _EXCHANGE) == 0

@@ -9,6 +9,7 @@ from sparewise.warehouse.snapshot import connect, is_damage
 
 
 def has_free_blocks(connection: duckdb.DuckDBPyConnection) -> bool:
+    """Whether the file has unused space, which a copy would not have."""
     [(free,)] = connection.execute(
         "select free_blocks from pragma_database_size() where database_name = current_database()"
     ).fetchall()

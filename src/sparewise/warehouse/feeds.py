@@ -27,6 +27,7 @@ class _Feed(TypedDict):
 
 
 def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
+    """Write the Parquet and CSV file of every view into the folder, and then the manifest."""
     folder.mkdir(exist_ok=True)
     [(run_id, as_of, finished_at, method)] = connection.sql(
         "select run_id, as_of, finished_at, method from run_totals order by run_id desc limit 1"

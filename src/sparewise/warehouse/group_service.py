@@ -38,6 +38,8 @@ class GroupService(TypedDict):
 
 
 class CurveRow(TypedDict):
+    """One point of the curve of cost against service."""
+
     direct_service: float
     window_service: float
     stock_value: float
@@ -54,10 +56,12 @@ class CatalogueService:
 
     @property
     def whole(self) -> GroupService:
+        """The service over all parts."""
         return self.groups[0]
 
     @property
     def is_pooled(self) -> bool:
+        """Whether the parts share a catalogue target or budget."""
         return bool(self.curve)
 
     @property
@@ -68,6 +72,7 @@ class CatalogueService:
 
     @property
     def missed(self) -> list[GroupService]:
+        """The groups that miss their targets."""
         return [group for group in self.groups if group["meets_targets"] is False]
 
 
@@ -78,4 +83,5 @@ def read_service(connection: DuckDBPyConnection) -> CatalogueService | None:
 
 
 def group_title(scope: str, name: str) -> str:
+    """A group's name as people see it."""
     return {"catalogue": "All parts", "criticality": f"Criticality {name}"}.get(scope, name)

@@ -9,22 +9,28 @@ from sparewise.errors import InputError
 
 @dataclass(frozen=True)
 class Layout:
+    """The paths in one output folder."""
+
     folder: Path
 
     @property
     def warehouse(self) -> Path:
+        """The DuckDB file."""
         return self.folder / "warehouse.duckdb"
 
     @property
     def feeds(self) -> Path:
+        """The folder of Parquet and CSV files."""
         return self.folder / "feeds"
 
     @property
     def report(self) -> Path:
+        """The HTML report."""
         return self.folder / "report.html"
 
     @property
     def workbook(self) -> Path:
+        """The Excel workbook."""
         return self.folder / "plan.xlsx"
 
     @property
@@ -66,14 +72,16 @@ def check_outputs(layout: Layout) -> None:
     targets = [real_path(output) for output in layout.outputs]
     for output, target in zip(layout.outputs, targets, strict=True):
         if target.is_symlink():
-            raise InputError(f"{output} is a link that leads back to itself. Mend or remove it.")
+            raise InputError(f"{output} is a link that leads back to itself. Correct or remove it.")
         if output.is_symlink() and not target.parent.is_dir():
             raise InputError(
                 f"{output} is a link to {target}, but there is no folder {target.parent}. "
                 "Mount or make it, or remove the link."
             )
         if targets.count(target) > 1:
-            raise InputError(f"{output} and another output both lead to {target}. Mend the link.")
+            raise InputError(
+                f"{output} and another output both lead to {target}. Correct the link."
+            )
         if target.exists() and target.is_dir() != (output == layout.feeds):
             kind = "folder" if output == layout.feeds else "file"
             raise InputError(f"{output} must be a {kind}. Move it away, or give another --output.")

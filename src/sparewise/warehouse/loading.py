@@ -62,6 +62,7 @@ def _load_input_table(
 def load_estimates(
     connection: DuckDBPyConnection, run_id: int, estimates: Estimates, untouched: pl.Series
 ) -> None:
+    """Store tonight's demand patterns and rates. The `untouched` parts keep theirs."""
     store_state(connection, "demand_patterns", estimates.parts, run_id, untouched=untouched)
     overwrite(connection, "latest_rates", estimates.rates, untouched=untouched)
 
@@ -113,4 +114,5 @@ def load_decisions(
 
 
 def load_totals(connection: DuckDBPyConnection, run_id: int) -> None:
+    """Add the run's row to `run_totals`."""
     connection.execute(read_sql("run_totals.sql"), {"run_id": run_id})

@@ -71,9 +71,11 @@ def close_staged(layout: Layout, connection: DuckDBPyConnection) -> None:
 
 
 def discard_staged(layout: Layout) -> None:
+    """Remove the output that was being built."""
     shutil.rmtree(layout.staged.folder, ignore_errors=True)
 
 
 def publish_warehouse(layout: Layout) -> None:
+    """Put the staged warehouse in place, and leave the other outputs as they are."""
     for warning in swap_in(layout, [layout.warehouse]):
         logger.warning(warning)

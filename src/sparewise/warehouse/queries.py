@@ -10,12 +10,14 @@ Row = TypeVar("Row")
 
 
 def query(connection: DuckDBPyConnection, name: str, **parameters: object) -> DuckDBPyRelation:
+    """The query of this name, as a relation."""
     return connection.sql(read_sql(f"report/{name}.sql"), params=parameters or None)
 
 
 def fetch(
     connection: DuckDBPyConnection, record: type[Row], name: str, **parameters: object
 ) -> list[Row]:
+    """The rows of the query of this name, as records."""
     # Not through `query`, since a relation is bound twice.
     return rows_of(connection.execute(read_sql(f"report/{name}.sql"), parameters), record)
 

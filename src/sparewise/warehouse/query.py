@@ -50,6 +50,8 @@ _CHUNK_ROWS = 10_000
 
 
 class QueryResult(NamedTuple):
+    """The names of a query's columns, and its rows."""
+
     columns: list[str]
     rows: Iterator[tuple[Any, ...]]
 

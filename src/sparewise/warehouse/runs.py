@@ -25,7 +25,7 @@ class Run(BaseModel):
     release: str
     input_folder: str
     status: Literal["running", "completed", "failed"] = "failed"
-    error: str | None = "The run ended without a word: it was killed, or the disk was full."
+    error: str | None = "The run ended without a message: it was killed, or the disk was full."
     finished_at: datetime | None = None
     as_of: date | None = None
     history_start: date | None = None
@@ -56,6 +56,7 @@ class Past:
 
 
 def read_past(layout: Layout) -> Past:
+    """What a new run must know of the earlier ones."""
     if not layout.warehouse.exists():
         return Past()
     with open_warehouse(layout.folder) as connection:
@@ -76,6 +77,7 @@ def is_demo(folder: Path | None) -> bool:
 
 
 def start_run(layout: Layout, folder: Path, past: Past) -> Run:
+    """Give a new run the next number, and note that it has started."""
     last_run_id = max([past.last_run_id, *(run.run_id for run in _noted_runs(layout))])
     run = Run(
         run_id=last_run_id + 1,
@@ -88,6 +90,7 @@ def start_run(layout: Layout, folder: Path, past: Past) -> Run:
 
 
 def note_run(layout: Layout, run: Run) -> None:
+    """Save the run's state outside the warehouse, so that it is known if the run fails."""
     _notes(layout).mkdir(exist_ok=True)
     write_file(_notes(layout) / f"{run.run_id}.json", run.model_dump_json().encode())
 

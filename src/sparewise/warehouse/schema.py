@@ -86,7 +86,8 @@ def schema_version(connection: DuckDBPyConnection) -> int:
 
 def migrate(connection: DuckDBPyConnection) -> None:
     """Apply the missing migrations, and bring the views and comments up to date."""
-    version, before = schema_version(connection), _view_definitions(connection)
+    version = schema_version(connection)
+    before = _view_definitions(connection)
     connection.begin()
     for number, statements in migrations().items():
         if number > version:

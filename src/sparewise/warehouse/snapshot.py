@@ -59,11 +59,12 @@ def reporting_damage(database: Path) -> Iterator[None]:
 def _damage_message(database: Path, error: Exception) -> str:
     return (
         f"{database} is damaged or is not a warehouse, and was left as it is. Restore it from a "
-        f"backup, or move it away to start afresh. DuckDB says: {error}"
+        f"backup, or move it away to start a new one. DuckDB says: {error}"
     )
 
 
 def connect(database: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:
+    """Open a warehouse with the settings that keep it readable by older clients."""
     connection = duckdb.connect(database, read_only=read_only, config=CONFIG)
     connection.execute("set enable_progress_bar = false")
     return connection

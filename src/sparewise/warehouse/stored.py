@@ -60,6 +60,7 @@ class StoredPart:
 
     @property
     def lot_policy(self) -> LotPolicy:
+        """Its policy with its order quantity."""
         return LotPolicy(*self.policy, self.order_quantity)
 
 
@@ -79,6 +80,8 @@ class _SiteRow(TypedDict):
 
 
 def read_part(connection: DuckDBPyConnection, sku: str) -> StoredPart:
+    """One part's latest plan and inputs. Raises `InputError` if it has none."""
+
     def read(record: type[Row], query: str, *parameters: object) -> list[Row]:
         return rows_of(connection.execute(query, parameters), record)
 

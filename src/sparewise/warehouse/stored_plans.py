@@ -20,6 +20,7 @@ class PreviousPlan(NamedTuple):
 
 
 def read_previous_plan(layout: Layout) -> PreviousPlan | None:
+    """The published plans and their pool, if there is a warehouse."""
     if not layout.warehouse.exists():
         return None
     with open_warehouse(layout.folder) as connection:
@@ -27,4 +28,5 @@ def read_previous_plan(layout: Layout) -> PreviousPlan | None:
 
 
 def plans_in(connection: DuckDBPyConnection) -> StoredPlans:
+    """The current plans of an open warehouse."""
     return StoredPlans(*(pl.DataFrame(connection.sql(query)) for query in (PARTS, SITES)))

@@ -30,6 +30,7 @@ class PoolRecord(NamedTuple):
 
 
 def read_pool(connection: DuckDBPyConnection) -> StoredPool:
+    """The last run's `[catalogue]` settings, and the stored frontiers."""
     latest = connection.sql(
         "select options_json from store.catalogue_plans "
         "where run_id = (select max(run_id) from store.run_totals)"

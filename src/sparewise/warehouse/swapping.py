@@ -2,7 +2,7 @@
 
 Each gets a draft beside the place that it really has, behind any link. A record is written, and the
 drafts are renamed into place. The last rename decides: while its draft exists, `recover` puts the
-others back, and once it is gone they all stand.
+others back, and once it is gone they are all kept.
 """
 
 import json
@@ -101,8 +101,10 @@ def _can_swap_feeds(layout: Layout) -> bool:
 
 def _prepare(layout: Layout, name: str, warnings: list[str]) -> _Swap:
     """Do all that needs room, while nothing that is published has changed."""
-    source, target = layout.staged.folder / name, real_path(layout.folder / name)
-    draft, existed = _draft(target), target.exists()
+    source = layout.staged.folder / name
+    target = real_path(layout.folder / name)
+    draft = _draft(target)
+    existed = target.exists()
     _remove(draft)
     _remove(_previous(target))
     if source.is_dir():
@@ -180,12 +182,13 @@ def _undo(layout: Layout, swaps: Sequence[_Swap]) -> None:
             raise OSError(
                 f"Cannot put back {layout.folder / swap.name} ({_reason(error)}), so the feeds, "
                 "the report and the workbook may show a plan that the warehouse does not have. "
-                f'Once that is mended, run again, or: sparewise publish --output "{layout.folder}"'
+                f'Once that is fixed, run again, or: sparewise publish --output "{layout.folder}"'
             ) from error
 
 
 def _restore_folder(target: Path, new_manifest: str) -> None:
-    draft, previous = _draft(target), _previous(target)
+    draft = _draft(target)
+    previous = _previous(target)
     if _manifest(target) == new_manifest:
         if draft.exists():
             if atomic.exchange(draft, target):
@@ -203,10 +206,10 @@ def _naming(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         kind = PermissionError if isinstance(error, PermissionError) else OSError
-        advice = "If a program has it open, close it" if kind is PermissionError else "Mend that"
+        advice = "If a program has it open, close it" if kind is PermissionError else "Fix that"
         link = f", which leads to {real_path(path)}" if real_path(path) != path else ""
         raise kind(
-            f"Cannot replace {path}{link} ({_reason(error)}). The last plan stands. "
+            f"Cannot replace {path}{link} ({_reason(error)}). The last plan is kept. "
             f"{advice}, and run again."
         ) from error
 

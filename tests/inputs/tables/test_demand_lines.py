@@ -56,7 +56,7 @@ def test_wide_weeks_and_blank_ends_count_as_history(read):
 
 
 def test_wide_faults_are_named(read):
-    assert '"Fev-2x" stands among the periods' in read.refusal(
+    assert '"Fev-2x" is among the periods' in read.refusal(
         {"demand.csv": wide("Jan-25,Fev-2x,Mar-25")}
     )
     assert "the same period" in read.refusal({"demand.csv": wide("Jan-25,2025-01,Mar-25")})
@@ -147,7 +147,7 @@ def test_a_corrected_line_is_reported_and_the_newest_file_can_win(read):
 def test_a_newer_total_for_a_month_replaces_the_older(read):
     old = "sku,location,2025-01,2025-02\nP-100,North,2,9\nNA,South,,3\n"
     read.same({"demand/z.csv": old, "demand/a.csv": wide("2025-01,2025-02,2025-03")}, clean=MONTHLY)
-    assert "cannot be told" in read.refusal({"demand/z.csv": old, "demand/a.csv": DEMAND})
+    assert "cannot be found" in read.refusal({"demand/z.csv": old, "demand/a.csv": DEMAND})
 
 
 def test_line_ids_decide_when_present(read):
@@ -187,8 +187,8 @@ def test_a_future_date_is_reported_and_does_not_move_as_of(read):
         {"demand.csv": f"{DEMAND}{today},NA,North,1\n{today + timedelta(days=2)},NA,North,1\n"}
     )
     assert (inputs.as_of, problems(inputs)) == (today, [("demand.csv", 8, "date")])
-    assert "stalled" not in messages(inputs)
-    assert "stalled" in messages(read({"demand.csv": DEMAND.replace("2025", "2015")}))
+    assert "updated" not in messages(inputs)
+    assert "no longer updated" in messages(read({"demand.csv": DEMAND.replace("2025", "2015")}))
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ _SITES_OFFERED = 3
 
 
 def prepare_stock(sheet: Sheet) -> None:
+    """Leave out the rows that are not usable stock of today."""
     _leave_out_totals(sheet, "on_hand")
     _refuse_snapshots(sheet)
     _leave_out(sheet, ("project",), _is_set, "rows of a project")
@@ -46,6 +47,7 @@ def prepare_stock(sheet: Sheet) -> None:
 
 
 def prepare_orders(sheet: Sheet) -> None:
+    """Choose the column with the units still to come, and leave out lines that bring none."""
     _take_remainder(sheet)
     _fill_order_heads(sheet)
     if is_in_base_units(sheet):
@@ -81,7 +83,8 @@ def take_as_one_site(sheet: Sheet) -> None:
     """With no locations file, a single code is that of the one site."""
     if "location" not in sheet.chosen:
         return
-    header, sites = sheet.header_of("location"), sheet.rows.select(_cells(sheet, "location"))
+    header = sheet.header_of("location")
+    sites = sheet.rows.select(_cells(sheet, "location"))
     by_size = sites.drop_nulls().to_series().rename("site").value_counts(sort=True)["site"]
     if len(by_size) > 1 and not is_decided(sheet, header):
         keeps = [
@@ -106,7 +109,8 @@ def _refuse_snapshots(sheet: Sheet) -> None:
             .unique(maintain_order=True)
         )
         if keys and days.drop("day").is_duplicated().sum() > len(days) / 2:
-            header, last = sheet.unused[position], clean(days["day"][-1])
+            header = sheet.unused[position]
+            last = clean(days["day"][-1])
             raise OpenQuestionError(
                 f'{sheet.name}: most parts have rows for several days under "{header}". Say which '
                 "day is today's stock, or that the rows add up.",

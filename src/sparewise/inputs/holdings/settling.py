@@ -46,11 +46,12 @@ def settle_holdings(
         else:
             master.rows = master.rows.with_columns(pl.col("location").fill_null(sites[0]))
     kept_in = _units_kept_in(stock, factors)
-    shelves, to_come = _stock(stock, factors, kept_in), _orders(orders, sites, factors, kept_in)
+    shelves = _stock(stock, factors, kept_in)
+    to_come = _orders(orders, sites, factors, kept_in)
     in_doubt = set()
     for master in (stock, orders):
         unread = master.rows.filter(IS_BAD, ~pl.col("is_elsewhere")).drop_nulls("sku")
-        notice = pl.format("{} gets no actions until this row is mended.", "sku")
+        notice = pl.format("{} gets no actions until this row is corrected.", "sku")
         master.log.warn_of_rows(master.file, unread.unique("sku", keep="first"), None, notice)
         in_doubt |= set(unread["sku"])
     return Holdings(shelves, to_come, tuple(sorted(in_doubt)))
@@ -64,7 +65,8 @@ def _has_locations(master: Master) -> bool:
 
 
 def _stock(stock: Master, factors: UnitFactors, kept_in: Mapping[str, str]) -> pl.DataFrame:
-    on_hand, owed = pl.col("on_hand"), pl.col("backorders")
+    on_hand = pl.col("on_hand")
+    owed = pl.col("backorders")
     stock.set_aside(owed < 0, "backorders", "Units owed cannot be below zero.")
     stock.rows = stock.rows.with_columns(base_units=pl.lit(None, pl.Float64))
     _convert(stock, factors, kept_in, "on_hand", "backorders")
@@ -78,7 +80,8 @@ def _stock(stock: Master, factors: UnitFactors, kept_in: Mapping[str, str]) -> p
 def _orders(
     orders: Master, sites: pl.Series, factors: UnitFactors, kept_in: Mapping[str, str]
 ) -> pl.DataFrame:
-    quantity, sender = pl.col("quantity"), pl.col("from_location")
+    quantity = pl.col("quantity")
+    sender = pl.col("from_location")
     orders.warn(quantity < 0, "quantity", "It is below zero, so nothing is taken to be on its way.")
     left = (pl.col("quantity", "shipped_quantity") - pl.col("received").fill_null(0)).clip(0)
     orders.rows = orders.rows.with_columns(left)
@@ -96,7 +99,7 @@ def _orders(
         and orders.sheet.is_named("from_location")
     ):
         is_unknown = ~sender.str.to_lowercase().is_in(BLANK_WORDS) & matched.is_null()
-        message = pl.format('"{}" is not in locations, so it is taken for a supplier.', sender)
+        message = pl.format('"{}" is not in locations, so it is read as a supplier.', sender)
         orders.warn(
             is_unknown & (not orders.is_harmless("from_location")), "from_location", message
         )

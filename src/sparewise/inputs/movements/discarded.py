@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from sparewise.inputs.movements.behaviour import VALUE, looks_by_value, with_traits
+from sparewise.inputs.movements.behaviour import VALUE, classify_values, with_traits
 from sparewise.inputs.movements.evidence import (
     LINE,
     MOST_VALUES,
@@ -13,7 +13,7 @@ from sparewise.inputs.movements.evidence import (
     values_of,
 )
 from sparewise.inputs.movements.routes import is_place
-from sparewise.inputs.movements.unread_column import is_movement_header, look_by_words
+from sparewise.inputs.movements.unread_column import is_movement_header, kind_by_words
 from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.filters import DROP, KEEP, conditions, or_harmless
 from sparewise.inputs.sheets.headers import positions_of
@@ -21,8 +21,9 @@ from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.values.codes import Codes
 from sparewise.inputs.values.convert import IS_BAD
 
-# Stands for the rows that count, and for the moves from a kept destination back to a location.
-_KEPT, _SENT_BACK = "\0kept", "\0sent back"
+# The values of the rows that count, and of the moves from a kept destination back to a location.
+_KEPT = "\0kept"
+_SENT_BACK = "\0sent back"
 _MOST_ROWS = 1_000_000
 
 
@@ -31,28 +32,32 @@ def discarded_lines(sheet: Sheet, known: Mapping[str, Codes]) -> dict[str, pl.Da
     frames = [rows for reason, rows in sheet.left_out if reason in (KEEP, DROP)]
     if not frames or sheet.header.periods:
         return {}
-    twin, options, found = sheet.copy(), sheet.options, {}
-    twin.rows = pl.concat(frames).head(_MOST_ROWS)
+    left_out = sheet.copy()
+    options = sheet.options
+    found = {}
+    left_out.rows = pl.concat(frames).head(_MOST_ROWS)
     passes = [
-        *conditions(twin, "keep", options.keep),
-        *(~c for c in conditions(twin, "drop", options.drop)),
+        *conditions(left_out, "keep", options.keep),
+        *(~c for c in conditions(left_out, "drop", options.drop)),
     ]
     headers = [*options.keep, *options.drop]
     for number, header in enumerate(headers):
         positions = positions_of(header, sheet.header.names)
         if sheet.is_harmless(header) or not positions or positions[0] not in sheet.unused:
             continue
-        rows = twin.rows.filter(pl.lit(True), *passes[:number], *passes[number + 1 :])
+        rows = left_out.rows.filter(pl.lit(True), *passes[:number], *passes[number + 1 :])
         values = values_of(rows[str(positions[0])])
         if header in options.keep and "location" in sheet.chosen:
-            rows, values = _with_returns_turned(twin, header, rows, values, known["location"])
+            rows, values = _with_returns_turned(left_out, header, rows, values, known["location"])
         if len(rows) and (lines := read_quietly(sheet, rows, known)) is not None:
             found[header] = lines.with_columns(values.alias(VALUE)).filter(~pl.col(IS_BAD))
     return {header: lines.select(*LINE, VALUE) for header, lines in found.items()}
 
 
 def examine_discarded(evidence: LedgerEvidence, file: str) -> None:
-    sheet, options = evidence.sheet, evidence.sheet.options
+    """Warn if `keep` or `drop` leaves out returns of the rows that count."""
+    sheet = evidence.sheet
+    options = evidence.sheet.options
     sign = -1 if getattr(options, "issue_sign", None) == "negative" else 1
     kept = evidence.lines.select(*LINE, pl.lit(_KEPT).alias(VALUE))
     for header, lines in evidence.discarded.items():
@@ -61,18 +66,18 @@ def examine_discarded(evidence: LedgerEvidence, file: str) -> None:
         lost = lines.filter(pl.col(VALUE).is_in(values))
         if lost.is_empty():
             continue
-        settings, what = _taking_in(sheet, header, values), f"rows of {listed(values)}"
+        settings = _taking_in(sheet, header, values)
+        what = f"rows of {listed(values)}"
         if _SENT_BACK in values:
             what = f"returns from {listed(options.keep[header])}"
         elif lost["quantity"].sum() > 0:
             settings["returns"] = {**getattr(options, "returns", {}), header: values}
-        reversed_ = (
-            f", which reverse {listed(options.keep[header])}" if header in options.keep else ""
-        )
+        if header in options.keep and _SENT_BACK not in values:
+            what += f", which reverse {listed(options.keep[header])}"
         sheet.log.warn(
             file,
-            f'The setting on "{header}" leaves out {len(lost):,} {what}'
-            f"{reversed_ * (_SENT_BACK not in values)}. To take these returns in, set "
+            f'The setting on "{header}" leaves out {len(lost):,} {what}. '
+            f"To count these returns, set "
             f"{sheet.choice(**settings)} in planning.toml, which takes "
             f"{lost['quantity'].abs().sum():,.10g} units off the demand."
             f"{or_harmless(sheet, header)}",
@@ -101,18 +106,20 @@ def _returns_among(header: str, kept: pl.DataFrame, lines: pl.DataFrame) -> list
     sampled = lines.filter("is_sampled").select(kept.columns)
     found = []
     for value in values[:MOST_VALUES]:
-        look = look_by_words(header, value) if is_movement_header(header) else None
-        if look is None:
+        kind = kind_by_words(header, value) if is_movement_header(header) else None
+        if kind is None:
             own = sampled.filter(pl.col(VALUE) == value)
-            looks = looks_by_value(with_traits(pl.concat([kept, own])))
-            seen = looks.get(value)
-            look = seen.look if seen and seen.is_clear else None
-        found += [value] * (look in ("returns", "reversals"))
+            classified = classify_values(with_traits(pl.concat([kept, own])))
+            seen = classified.get(value)
+            kind = seen.kind if seen and seen.is_clear else None
+        if kind in ("returns", "reversals"):
+            found.append(value)
     return found
 
 
 def _taking_in(sheet: Sheet, header: str, values: list[str]) -> dict[str, object]:
-    keep, drop = sheet.options.keep, sheet.options.drop
+    keep = sheet.options.keep
+    drop = sheet.options.drop
     if _SENT_BACK in values:
         return {"keep": {name: own for name, own in keep.items() if name != header}}
     if header in keep:

@@ -16,10 +16,12 @@ from sparewise.inputs.values.convert import IS_BAD, convert
 MOST_VALUES = 40
 LINE = ["date", "sku", "location", "quantity"]
 _SAMPLE_LINES = 100_000
-_GLANCE = 5_000
+_FIRST_ROWS = 5_000
 
 
 class Totals(NamedTuple):
+    """The rows that have one value, and their net units."""
+
     rows: int
     units: float
 
@@ -37,10 +39,12 @@ class LedgerEvidence(NamedTuple):
     discarded: Mapping[str, pl.DataFrame]
 
     def columns(self) -> dict[int, str]:
+        """By position, the unread headers with few enough values to judge."""
         few = self.totals.group_by("position").len().filter(pl.col("len") <= MOST_VALUES)
         return {p: name for p, name in self.sheet.unused.items() if p in few["position"]}
 
     def totals_of(self, position: int) -> dict[str, Totals]:
+        """The totals of each value of one column, the most frequent first."""
         own = self.totals.filter(position=position).sort("rows", "value", descending=[True, False])
         return {value: Totals(rows, units) for _, value, rows, units in own.iter_rows()}
 
@@ -59,7 +63,7 @@ def gather(
     columns = [
         values_of(cells).alias(str(position))
         for position in sheet.unused
-        if (cells := sheet.rows[str(position)]).head(_GLANCE).n_unique() <= MOST_VALUES
+        if (cells := sheet.rows[str(position)]).head(_FIRST_ROWS).n_unique() <= MOST_VALUES
         or position in sites
     ]
     lines = lines.select(*LINE, IS_BAD, *columns).head(len(lines) if columns or discarded else 0)
@@ -71,15 +75,16 @@ def gather(
         .select(pl.lit(int(column.name), pl.Int32).alias("position"), pl.all())
         for column in columns
     ]
-    light = sheet.copy()
-    light.rows, light.left_out = sheet.rows.clear(), []
-    light.grid = replace(sheet.grid, cells=sheet.grid.cells.clear())
+    without_rows = sheet.copy()
+    without_rows.rows = sheet.rows.clear()
+    without_rows.left_out = []
+    without_rows.grid = replace(sheet.grid, cells=sheet.grid.cells.clear())
     return LedgerEvidence(
-        light, lines, pl.concat([pl.DataFrame(schema=schema), *totals]), discarded
+        without_rows, lines, pl.concat([pl.DataFrame(schema=schema), *totals]), discarded
     )
 
 
-def pooled(group: Sequence[LedgerEvidence]) -> LedgerEvidence:
+def combine(group: Sequence[LedgerEvidence]) -> LedgerEvidence:
     """Extracts with the same headers are judged together, since one night's says too little."""
     filled = [each for each in group if len(each.lines)] or group[:1]
     shared = set.intersection(*(set(each.lines.columns) for each in filled))
@@ -103,10 +108,12 @@ def read_quietly(
     sheet: Sheet, rows: pl.DataFrame, known: Mapping[str, Codes]
 ) -> pl.DataFrame | None:
     """Rows that are not to be used, as lines, with no word of their problems."""
-    twin = sheet.copy()
+    quiet = sheet.copy()
     forms = {key: value for key, value in sheet.settled.items() if key != "period"}
-    twin.rows, twin.log, twin.options = rows, Log(), sheet.options.model_copy(update=forms)
+    quiet.rows = rows
+    quiet.log = Log()
+    quiet.options = sheet.options.model_copy(update=forms)
     try:
-        return convert(twin, known).select(ROW, *LINE, IS_BAD)
+        return convert(quiet, known).select(ROW, *LINE, IS_BAD)
     except InputError:
         return None

@@ -19,6 +19,7 @@ _MOST_OWN_SHARE = 0.1
 
 
 def leave_out_cancelled(sheet: Sheet) -> None:
+    """Leave out the rows that an unread column marks as cancelled."""
     for position, header in sheet.unused.items():
         if is_of_kind(header, "cancelled") and not is_decided(sheet, header):
             values = values_of(sheet.rows[str(position)])
@@ -27,6 +28,7 @@ def leave_out_cancelled(sheet: Sheet) -> None:
 
 
 def is_place(cells: pl.Series, places: Codes) -> pl.Series:
+    """For each cell, whether it names one of the locations."""
     distinct = cells.drop_nulls().unique()
     matched = distinct.filter(places.match(distinct).codes.is_not_null())
     return cells.is_in(matched.implode()).fill_null(False)
@@ -41,8 +43,10 @@ def follow_routes(sheet: Sheet, places: Codes) -> pl.Series:
     position = _destination(sheet, places) if "location" in sheet.chosen else None
     if position is None:
         return none
-    source, target = sheet.cells("location"), sheet.rows[str(position)]
-    is_from, is_to = is_place(source, places), is_place(target, places) & source.ne_missing(target)
+    source = sheet.cells("location")
+    target = sheet.rows[str(position)]
+    is_from = is_place(source, places)
+    is_to = is_place(target, places) & source.ne_missing(target)
     is_return = ~is_from & is_to & source.is_in(_customers(source, target, is_from, is_to))
     is_return = is_return.fill_null(False)
     returns, transfers = (sheet.rows[ROW].filter(each) for each in (is_return, is_from & is_to))
@@ -72,13 +76,15 @@ def _destination(sheet: Sheet, places: Codes) -> int | None:
     if any(is_kept_by(sheet, name) for name in sheet.unused.values() if is_movement_header(name)):
         return None
     for position, header in sheet.unused.items():
-        target, is_named = sheet.rows[str(position)], is_destination_header(header)
+        target = sheet.rows[str(position)]
+        is_named = is_destination_header(header)
         if is_kept_by(sheet, header) or (sheet.is_harmless(header) and not is_named):
             continue
         glance = target.head(_GLANCE).drop_nulls().extend(sample(target))
         if not (is_named or is_place(glance, places).any()):
             continue
-        is_to, is_other = is_place(target, places), source.ne_missing(target)
+        is_to = is_place(target, places)
+        is_other = source.ne_missing(target)
         has_outside = (~is_to & target.is_not_null()).any()
         # Sales regions may share their names with locations, and are then often the row's own.
         is_region = has_outside and (~is_other).sum() > _MOST_OWN_SHARE * int(is_to.sum())

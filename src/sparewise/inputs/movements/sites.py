@@ -27,7 +27,8 @@ def examine_other_sites(
 
     `own_sites` has the values under each unread header of the locations, by its key.
     """
-    sheet, warned = evidence.sheet, set()
+    sheet = evidence.sheet
+    warned = set()
     for position, header in evidence.columns().items():
         totals = evidence.totals_of(position)
         own = set(map(plain_value, own_sites.get(header_key(header), ())))
@@ -67,13 +68,16 @@ def examine_sites(evidence: LedgerEvidence, file: str, passed: Collection[str]) 
 
 
 def is_in_base_units(sheet: Sheet) -> bool:
+    """Whether the quantity's header says that it is in the part's own unit."""
     is_long = "quantity" in sheet.header.matches
     return is_long and says(sheet.header_of("quantity"), "base_quantity")
 
 
 def examine_units(evidence: LedgerEvidence, file: str, part_units: Collection[str]) -> set[str]:
     """A column of units that is not read as one. Gives the headers that hold units."""
-    sheet, known, found = evidence.sheet, set(map(unit_key, part_units)), set()
+    sheet = evidence.sheet
+    known = set(map(unit_key, part_units))
+    found = set()
     for position, header in evidence.columns().items():
         totals = evidence.totals_of(position)
         values = set(totals) - {""}
@@ -94,7 +98,7 @@ def examine_units(evidence: LedgerEvidence, file: str, part_units: Collection[st
             sheet.log.warn(
                 file,
                 f'"{header}" is not read, but seems to give one part in several units: '
-                f"{_describe(totals)}. They are added as they stand. To convert them, set "
+                f"{_describe(totals)}. They are added without conversion. To convert them, set "
                 f"{sheet.choice(columns={**sheet.options.columns, 'unit': header})} in "
                 f"planning.toml.{or_harmless(sheet, header)}",
             )
@@ -103,7 +107,8 @@ def examine_units(evidence: LedgerEvidence, file: str, part_units: Collection[st
 
 def require_one_site(evidence: LedgerEvidence, position: int) -> None:
     """With no locations file, the column of locations must have a single value."""
-    sheet, totals = evidence.sheet, evidence.totals_of(position)
+    sheet = evidence.sheet
+    totals = evidence.totals_of(position)
     header = sheet.header.names[position]
     if len(totals) <= 1 or sheet.is_harmless(header):
         return
@@ -170,4 +175,5 @@ def _warn(
 
 def _describe(totals: Mapping[str, Totals]) -> str:
     shown = [f"{listed([v])} has {own.units:,.10g} units" for v, own in list(totals.items())[:12]]
-    return ", ".join(shown) + f" and {len(totals) - 12} more" * (len(totals) > 12)
+    rest = f" and {len(totals) - len(shown)} more" if len(totals) > len(shown) else ""
+    return ", ".join(shown) + rest

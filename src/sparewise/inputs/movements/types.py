@@ -61,23 +61,26 @@ def examine_movements(
 
 
 def _foreign(column: UnreadColumn) -> list[str]:
-    """The values that are surely counted wrongly as things stand."""
-    found = column.clearly("receipts", "transfers")
+    """The values that are surely counted wrongly under the present settings."""
+    found = column.values_clearly_of_kind("receipts", "transfers")
     if is_movement_header(column.header):
-        return found + column.clearly("reversals")
+        return found + column.values_clearly_of_kind("reversals")
     if column.is_ordinary:
-        signed = [v for v in found if v in column.looks and column.looks[v].is_inflow]
+        signed = [v for v in found if v in column.classified and column.classified[v].is_inflow]
         return signed if column.rows(signed) >= 3 else []
     # Under another header, a word may mean something else, as in "Bank transfer".
     is_named = is_destination_header(column.header)
-    return [value for value in found if is_named or column.behaviour(value) != "issues"]
+    return [value for value in found if is_named or column.kind_by_behaviour(value) != "issues"]
 
 
 def _restocking(column: UnreadColumn) -> list[str]:
     """The values whose rows are few and much larger, and balance the rest."""
-    if column.is_ordinary or not (column.has_few_values and column.clearly("larger")):
+    if column.is_ordinary or not (
+        column.has_few_values and column.values_clearly_of_kind("larger")
+    ):
         return []
-    larger, values = column.like("larger"), list(column.totals)
+    larger = column.values_of_kind("larger")
+    values = list(column.totals)
     rest = column.units(values) - column.units(larger)
     is_larger = pl.col(VALUE).is_in(larger)
     restocked = column.lines.select(is_larger.any().over("sku").filter(~is_larger).mean()).item()
@@ -99,7 +102,8 @@ def _question(sheet: Sheet, file: str, column: UnreadColumn) -> OpenQuestionErro
         sign := _ask_sign(sheet, file, column)
     ):
         return sign
-    header, advice = column.header, _advice(sheet, column)
+    header = column.header
+    advice = _advice(sheet, column)
     table = "".join(f"\n    {text}" for text in column.describe_values())
     message = (
         f'{file}: "{header}" holds {listed(_foreign(column) + _restocking(column))}, which do not '
@@ -118,27 +122,31 @@ def _question(sheet: Sheet, file: str, column: UnreadColumn) -> OpenQuestionErro
 
 def _advice(sheet: Sheet, column: UnreadColumn) -> Choice | None:
     """A column of destinations is filtered by `drop`, since `keep` would lose the returns."""
-    header, options = column.header, sheet.options
-    kept = sorted(column.like("issues", "returns", "reversals"))
+    header = column.header
+    options = sheet.options
+    kept = sorted(column.values_of_kind("issues", "returns", "reversals"))
     others = [value for value in column.totals if value not in kept]
     settings: dict[str, object] = {}
     if others and is_destination_header(header):
         settings["drop"] = {**options.drop, header: [*options.drop.get(header, ()), *others]}
     elif others:
         settings["keep"] = {**options.keep, header: kept}
-    if (unsigned := _unsigned_returns(column)) and column.like("issues"):
+    if (unsigned := _unsigned_returns(column)) and column.values_of_kind("issues"):
         settings["returns"] = {**getattr(options, "returns", {}), header: unsigned}
     return sheet.choice(**settings) if kept and settings else None
 
 
 def _unsigned_returns(column: UnreadColumn) -> list[str]:
-    return sorted(v for v in column.like("returns", "reversals") if column.totals[v].units > 0)
+    return sorted(
+        v for v in column.values_of_kind("returns", "reversals") if column.totals[v].units > 0
+    )
 
 
 def _ask_sign(sheet: Sheet, file: str, column: UnreadColumn) -> OpenQuestionError | None:
     """Where about as much comes in as goes out, the signs alone do not say which is which."""
-    by_words = sum(column.totals[v].units for v, look in column.named.items() if look == "issues")
-    negative, count = (column.lines["quantity"] < 0).sum(), len(column.lines)
+    by_words = sum(column.totals[v].units for v, kind in column.named.items() if kind == "issues")
+    negative = (column.lines["quantity"] < 0).sum()
+    count = len(column.lines)
     if by_words > 0 or (by_words == 0 and negative < count / 3):
         return None
     return OpenQuestionError(
@@ -149,7 +157,8 @@ def _ask_sign(sheet: Sheet, file: str, column: UnreadColumn) -> OpenQuestionErro
 
 
 def _warn_of_undone(sheet: Sheet, file: str, column: UnreadColumn) -> bool:
-    header, dropped = column.header, sheet.options.drop
+    header = column.header
+    dropped = sheet.options.drop
     undone = [value for value in column.totals if says(value, "undone")]
     if undone:
         drop = sheet.choice(drop={**dropped, header: [*dropped.get(header, ()), *undone]})
@@ -163,23 +172,28 @@ def _warn_of_undone(sheet: Sheet, file: str, column: UnreadColumn) -> bool:
 
 
 def _warn_of_split(sheet: Sheet, file: str, column: UnreadColumn) -> bool:
-    values, header, advice = list(column.totals), column.header, _advice(sheet, column)
-    kept = column.like("issues", "returns", "reversals")
-    if column.clearly("receipts", "transfers", "reversals") or _unsigned_returns(column):
+    values = list(column.totals)
+    header = column.header
+    advice = _advice(sheet, column)
+    kept = column.values_of_kind("issues", "returns", "reversals")
+    if column.values_clearly_of_kind("receipts", "transfers", "reversals") or _unsigned_returns(
+        column
+    ):
         how = "may be a movement type"
-    elif column.has_few_values and column.clearly("larger", "smaller"):
+    elif column.has_few_values and column.values_clearly_of_kind("larger", "smaller"):
         how = "splits the rows by size. It may be a movement type, a status, a site or a unit"
     elif (
         len(values) > 1 and column.has_few_values and balance_each_other(column.lines, *values[:2])
     ):
-        how, kept = "splits the rows by balance. One of two values may be receipts", values[:1]
+        how = "has two values with nearly equal totals. One of them may be receipts"
+        kept = values[:1]
         advice = sheet.choice(keep={**sheet.options.keep, header: kept})
     else:
         return False
     units = sum(column.totals[value].units for value in kept)
     units -= 2 * column.units([value for value in _unsigned_returns(column) if value in kept])
     remedy = f" If so, set {advice}, which leaves {units:,.10g} units." if advice else ""
-    as_unit = f' If it is a unit, set columns = {{ unit = "{header}" }}.' * ("unit" in how)
+    as_unit = f' If it is a unit, set columns = {{ unit = "{header}" }}.' if "unit" in how else ""
     sheet.log.warn(
         file,
         f'"{header}" is not read, but {how}. All its rows count: '

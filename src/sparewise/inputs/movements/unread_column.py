@@ -1,35 +1,43 @@
-"""One unread column of a ledger: what each of its values looks like, by behaviour and by words."""
+"""One unread column of a ledger: the kind of movement of each value, by behaviour and by words."""
 
 from typing import NamedTuple, Self
 
 import polars as pl
 
-from sparewise.inputs.movements.behaviour import VALUE, Look, ValueLook, looks_by_value
+from sparewise.inputs.movements.behaviour import (
+    VALUE,
+    Classification,
+    MovementKind,
+    classify_values,
+)
 from sparewise.inputs.movements.evidence import Totals
 from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.headers import is_of_kind
 from sparewise.inputs.vocabulary import says
 
-# Among more values than this, some differ in size or hold a telling word by chance.
+# Among more values than this, some differ in size or hold a word for a movement by chance.
 _FEW_VALUES = 8
 _SHOWN = 12
-_LOOKS = {"larger": "much larger", "smaller": "much smaller", "unclear": "too few to tell"}
+_KIND_WORDS = {"larger": "much larger", "smaller": "much smaller", "unclear": "too few to tell"}
 
 
 def is_movement_header(header: str) -> bool:
+    """Whether the header is a usual one for the type of a movement."""
     return is_of_kind(header, "movement") or says(header, "movement_header")
 
 
 def is_destination_header(header: str) -> bool:
+    """Whether the header is a usual one for where a movement went."""
     return is_of_kind(header, "destination") or says(header, "destination_header")
 
 
 def is_ordinary_header(header: str) -> bool:
+    """Whether the header names a party or a detail, which says nothing of the movement."""
     is_detail = says(header, "detail") and not says(header, "type_header")
     return (says(header, "party") or is_detail) and not is_movement_header(header)
 
 
-def look_by_words(header: str, value: str) -> Look | None:
+def kind_by_words(header: str, value: str) -> MovementKind | None:
     """Codes, and words inside a longer text, mean something only under a header of movements."""
     has_codes = is_movement_header(header)
     if not has_codes and len(value.rpartition("/")[2].split()) > 2:
@@ -47,51 +55,65 @@ class UnreadColumn(NamedTuple):
     header: str
     lines: pl.DataFrame
     totals: dict[str, Totals]
-    looks: dict[str, ValueLook]
-    named: dict[str, Look]
+    classified: dict[str, Classification]
+    named: dict[str, MovementKind]
 
     @classmethod
     def of(cls, header: str, lines: pl.DataFrame, totals: dict[str, Totals]) -> Self:
-        named = {value: look for value in totals if (look := look_by_words(header, value))}
+        """Classify the values of a column, by their words and by their rows."""
+        named = {value: kind for value in totals if (kind := kind_by_words(header, value))}
         has_meaning = is_movement_header(header) or (
             len(totals) <= _FEW_VALUES
             and not says(header, "party")
             and bool({"issues", "returns"} & set(named.values()))
             and lines.select(pl.col(VALUE).n_unique().over("sku").max() > 1).item()
         )
-        looks = looks_by_value(lines) if len(totals) > 1 else {}
-        return cls(header, lines, totals, looks, named if has_meaning else {})
+        classified = classify_values(lines) if len(totals) > 1 else {}
+        return cls(header, lines, totals, classified, named if has_meaning else {})
 
     @property
     def has_few_values(self) -> bool:
+        """Whether the values are so few that a difference in size is unlikely to be chance."""
         return len(self.totals) <= _FEW_VALUES
 
     @property
     def is_ordinary(self) -> bool:
+        """Whether neither its header nor its values speak of movements."""
         return is_ordinary_header(self.header) and not self.named
 
-    def behaviour(self, value: str) -> Look:
-        return self.looks[value].look if value in self.looks else "unclear"
+    def kind_by_behaviour(self, value: str) -> MovementKind:
+        """The kind of movement that the value's rows suggest."""
+        return self.classified[value].kind if value in self.classified else "unclear"
 
-    def look(self, value: str) -> Look:
-        return self.named.get(value) or self.behaviour(value)
+    def kind(self, value: str) -> MovementKind:
+        """The kind that the words say, or else the one that the rows suggest."""
+        return self.named.get(value) or self.kind_by_behaviour(value)
 
-    def like(self, *looks: Look) -> list[str]:
-        return [value for value in self.totals if self.look(value) in looks]
+    def values_of_kind(self, *kinds: MovementKind) -> list[str]:
+        """The values of any of these kinds."""
+        return [value for value in self.totals if self.kind(value) in kinds]
 
-    def clearly(self, *looks: Look) -> list[str]:
-        return [v for v in self.like(*looks) if v in self.named or self.looks[v].is_clear]
+    def values_clearly_of_kind(self, *kinds: MovementKind) -> list[str]:
+        """Those of them whose kind can hardly be chance."""
+        return [
+            v for v in self.values_of_kind(*kinds) if v in self.named or self.classified[v].is_clear
+        ]
 
     def units(self, values: list[str]) -> float:
+        """The sum of these values' net units, each without its sign."""
         return sum(abs(self.totals[value].units) for value in values)
 
     def rows(self, values: list[str]) -> int:
+        """The number of rows that have these values."""
         return sum(self.totals[value].rows for value in values)
 
     def describe_values(self) -> list[str]:
+        """A phrase on each value, for a message."""
         texts = [
             f"{listed([value])} has {rows:,} rows with {units:,.10g} units, "
-            + _LOOKS.get(self.look(value), f"like {self.look(value)}")
+            + _KIND_WORDS.get(self.kind(value), f"like {self.kind(value)}")
             for value, (rows, units) in list(self.totals.items())[:_SHOWN]
         ]
-        return texts + [f"and {len(self.totals) - _SHOWN} more"] * (len(self.totals) > _SHOWN)
+        if len(self.totals) > _SHOWN:
+            texts.append(f"and {len(self.totals) - _SHOWN} more")
+        return texts

@@ -40,6 +40,7 @@ class Written:
 
 @lru_cache(maxsize=2**10)
 def month_named(word: str) -> int | None:
+    """The number of the only month whose name starts so, in any known language."""
     if len(word) < 3 or not word.isalpha():
         return None
     found = [
@@ -70,6 +71,7 @@ def _week(year: str, week: str) -> date | None:
 
 
 def in_order(fields: tuple[str, str, str], order: DateOrder) -> date | None:
+    """The date that three fields make in this order, if there is one."""
     named = dict(zip(order, fields, strict=True))
     return _date(named["y"], named["m"], named["d"])
 
@@ -118,7 +120,9 @@ def _shape(token: str) -> str:
         return str(max(len(token), 2))
     if token in ("w", "wk", "week", "kw", "cw"):
         return "w"
-    return "month" if month_named(token) else token if token in ("m", "q") else "?"
+    if month_named(token):
+        return "month"
+    return token if token in ("m", "q") else "?"
 
 
 def _packed(digits: str) -> Written:

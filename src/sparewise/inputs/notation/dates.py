@@ -23,6 +23,8 @@ _LONGEST_DATE = 40
 
 @dataclass(frozen=True)
 class Dates:
+    """A day for each text, with the period and the order of fields that were found."""
+
     days: list[date | None]
     period: Period
     order: DateOrder | None
@@ -37,9 +39,12 @@ def without_time(cells: pl.Series) -> pl.Series:
 
 
 def minute_of_day(cells: pl.Series) -> pl.Series:
+    """The minutes since midnight, or null for a cell without a time."""
     time = cells.str.strip_chars().str.extract_groups(_TIME).struct.unnest()
-    hour, half = pl.col("hour").cast(pl.Int32, strict=False), pl.col("half").str.to_lowercase()
-    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p"))
+    hour = pl.col("hour").cast(pl.Int32, strict=False)
+    half = pl.col("half").str.to_lowercase()
+    afternoon_hours = pl.when(half == "p").then(12).otherwise(0)
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + afternoon_hours)
     minute = pl.coalesce("dotted", "minute").cast(pl.Int32, strict=False)
     return time.select((hour * 60 + minute).cast(pl.Int32)).to_series()
 

@@ -49,7 +49,8 @@ def dissect(cells: pl.Series) -> pl.DataFrame:
 
 def votes(numbers: pl.DataFrame) -> dict[str, int]:
     """How many values can be read under only this decimal mark."""
-    point, comma = numbers["."].is_not_null(), numbers[","].is_not_null()
+    point = numbers["."].is_not_null()
+    comma = numbers[","].is_not_null()
     return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
 
 
@@ -77,15 +78,15 @@ def decide_decimal(
     counts = votes(numbers)
     doubtful = cells.filter(numbers["."] != numbers[","])
     leader, other = sorted(counts, key=lambda mark: -counts[mark])
-    # A lone dissenter is a bad cell, unless other values hang on the verdict.
+    # A few cells with the other mark are bad cells, unless the choice changes other values.
     if counts[leader] > counts[other] * (10 if len(doubtful) else 1):
         return leader
     if not counts[leader] and doubtful.is_empty():
         return None
     if counts[leader]:
-        examples = [cells.filter(numbers[mark].is_null() & numbers[rival].is_not_null())[0].strip()
-                    for mark, rival in (",.", ".,")]  # fmt: skip
-        raise UndecidedError(f'"{examples[0]}" and "{examples[1]}" use different decimal marks.')
+        with_point = cells.filter(numbers[","].is_null() & numbers["."].is_not_null())[0].strip()
+        with_comma = cells.filter(numbers["."].is_null() & numbers[","].is_not_null())[0].strip()
+        raise UndecidedError(f'"{with_point}" and "{with_comma}" use different decimal marks.')
     if len(proven := elsewhere()) == 1:
         return proven.pop()
     if separator == "," and _suits_a_point(doubtful, (numbers["."] == numbers[","]).any()):

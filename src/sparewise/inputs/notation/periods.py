@@ -1,4 +1,4 @@
-"""The weeks, months, quarters or years that dates stand for."""
+"""The weeks, months, quarters or years that dates mean."""
 
 import calendar
 from collections.abc import Collection
@@ -10,7 +10,7 @@ _MONTHS: dict[Period, int] = {"year": 12, "quarter": 3, "month": 1}
 
 
 def period_span(day: date, period: Period) -> tuple[date, date]:
-    """The first and last day of the period that a date stands for. A week starts on its date."""
+    """The first and last day of the period that a date means. A week starts on its date."""
     if period not in _MONTHS:
         return day, day + timedelta(days=6 if period == "week" else 0)
     first = day.month - (day.month - 1) % _MONTHS[period]

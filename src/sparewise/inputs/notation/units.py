@@ -53,9 +53,11 @@ def unit_named(text: str, kind: Kind) -> str | None:
 
 
 def factors(kind: Kind) -> dict[str, float]:
+    """By unit, the factor that converts it to the kind's own unit."""
     return {unit: factor for unit, (factor, _) in _UNITS.get(kind, {}).items()}
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text names a unit of any kind of column."""
     kinds: tuple[Kind, ...] = ("days", "weight", "share", "money", "rate", "date")
     return bool(text) and any(unit_named(text, kind) is not None for kind in kinds)

@@ -11,6 +11,7 @@ from sparewise.limits import FIRST_YEAR, MAX_DISTINCT_DATES, refuse_beyond
 
 
 def read_days(sheet: Sheet, column: Column, cells: pl.Series) -> pl.Series:
+    """Each cell's day, or null. Asks if the order of day and month is not clear."""
     texts = without_time(cells)
     distinct = texts.unique().drop_nulls().sort().to_list()
     refuse_beyond(

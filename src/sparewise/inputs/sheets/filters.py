@@ -1,4 +1,4 @@
-"""Choose rows by what stands under a header: the settings `keep`, `drop` and `returns`."""
+"""Choose rows by the values under a header: the settings `keep`, `drop` and `returns`."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,10 +14,12 @@ from sparewise.inputs.sheets.sheet import Sheet
 
 
 def plain_value(text: str) -> str:
+    """A value as filters compare it, so that 0261 and 261.0 both match 261."""
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", fold(clean(text)))
 
 
-KEEP, DROP = "rows not in keep", "rows in drop"
+KEEP = "rows not in keep"
+DROP = "rows in drop"
 
 
 def is_decided(sheet: Sheet, header: str) -> bool:
@@ -28,10 +30,12 @@ def is_decided(sheet: Sheet, header: str) -> bool:
 
 
 def is_kept_by(sheet: Sheet, header: str) -> bool:
+    """Whether `keep` names this header."""
     return any(positions_of(name, [header]) for name in sheet.options.keep)
 
 
 def harmless(sheet: Sheet, header: str) -> Choice:
+    """The answer that ends the questions and warnings about this header."""
     return sheet.choice(harmless=[*sheet.options.harmless, header])
 
 
@@ -65,6 +69,7 @@ def conditions(sheet: Sheet, setting: str, given: Mapping[str, Sequence[str]]) -
 
 
 def apply_filters(sheet: Sheet) -> None:
+    """Leave out the rows that `keep` does not name, and those that `drop` does."""
     if keep := conditions(sheet, "keep", sheet.options.keep):
         sheet.leave_out(~pl.all_horizontal(keep), KEEP)
     if drop := conditions(sheet, "drop", sheet.options.drop):

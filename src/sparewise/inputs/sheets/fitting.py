@@ -37,6 +37,7 @@ def numbers_in(texts: pl.Series) -> pl.Series:
 
 
 def fitting_share(column: Column, cells: pl.Series, known: Known) -> float:
+    """The share of a sample of the cells that could be values of this column."""
     texts = sample(cells)
     if texts.is_empty():
         return 0.0

@@ -33,7 +33,8 @@ def remove_subtotals(sheet: Sheet, ignored: pl.Series | None = None) -> None:
     is_sum = rows.select(sku.is_null() | (is_undated & (sku == sku.shift()))).to_series()
     quantities = map_distinct(rows.select(_cell(sheet, "quantity")).to_series(), numbers_in)
     is_sum = (is_sum & quantities.is_not_null()).fill_null(False)
-    places, amounts = is_sum.arg_true().to_numpy(), quantities.fill_null(0).to_numpy()
+    places = is_sum.arg_true().to_numpy()
+    amounts = quantities.fill_null(0).to_numpy()
     if len(places) == 0:
         return
     running = np.where(is_sum.to_numpy(), 0, amounts).cumsum()
@@ -52,7 +53,8 @@ def fill_order_heads(sheet: Sheet) -> None:
     if not {"sku", "quantity"} <= set(sheet.chosen) or not sheet.cells("date").has_nulls():
         return
     is_undated = sheet.cells("date").is_null()
-    undated, dated = sheet.rows.filter(is_undated), sheet.rows.filter(~is_undated)
+    undated = sheet.rows.filter(is_undated)
+    dated = sheet.rows.filter(~is_undated)
     own = {ROW, *(str(sheet.chosen[name].position) for name in ("date", "sku", "quantity"))}
     fields = [
         name

@@ -10,15 +10,16 @@ _NUMBERED = re.compile(r"(?i)(?P<week>w|wk|week|kw|cw|semana|semaine|settimana)?
 
 
 def joined(upper: list[str], lower: list[str]) -> list[str]:
-    """Two rows as one. A year stands for the months or weeks under it and beside it."""
+    """Two rows as one. A year applies to the months or weeks under it and beside it."""
     lower = (lower + [""] * len(upper))[: len(upper)]
     numbered = {p: match for p, cell in enumerate(lower) if (match := _NUMBERED.fullmatch(cell))}
     years = _years(upper, {p: int(match["n"]) for p, match in numbered.items()})
     are_weeks = any(m["week"] or 12 < int(m["n"]) <= 53 for p, m in numbered.items() if years[p])
+    week_mark = "W" if are_weeks else ""
     names = []
     for position, (top, bottom, year) in enumerate(zip(upper, lower, years, strict=True)):
         if year and position in numbered:
-            names.append(f"{year} {'W' * are_weeks}{numbered[position]['n']}")
+            names.append(f"{year} {week_mark}{numbered[position]['n']}")
         elif year and month_named(bottom.lower().rstrip(".")):
             names.append(f"{year} {bottom}")
         else:
@@ -29,8 +30,9 @@ def joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _years(upper: list[str], numbers: dict[int, int]) -> list[str]:
-    """By position. A title may stand where the first year should, if the numbers run on into it."""
-    years, year = [], ""
+    """By position. A title may be where the first year should, if the numbers run on into it."""
+    years = []
+    year = ""
     for top in upper:
         year = top if re.fullmatch(r"\d{4}", top) else year
         years.append(year)

@@ -1,4 +1,4 @@
-"""Tell which header stands for which column."""
+"""Tell which header means which column."""
 
 import re
 from collections.abc import Sequence
@@ -21,6 +21,8 @@ _FOREIGN_RANK = 100
 
 @dataclass(frozen=True)
 class Match:
+    """A header that could be a column. A lower `rank` is better, and `unit` is one it names."""
+
     position: int
     rank: int
     unit: str | None
@@ -87,11 +89,12 @@ def rank_of(header: str, column: Column) -> int | None:
 
 
 def is_of_kind(header: str, kind: HeaderKind) -> bool:
+    """Whether the vocabulary lists the header under this kind."""
     return header_key(header) in map(header_key, headers_of(kind))
 
 
 def positions_of(wanted: str, headers: Sequence[str]) -> list[int]:
-    """Where a header that a setting names stands."""
+    """The positions of a header that a setting names."""
     exact = [position for position, header in enumerate(headers) if header == wanted.strip()]
     key = header_key(wanted)
     return exact or [p for p, header in enumerate(headers) if key and header_key(header) == key]
@@ -135,6 +138,6 @@ def _are_foreign(headers: Sequence[str], table: Table) -> bool:
 
 
 def unknown_unit(header: str, column: Column) -> str | None:
-    """What stands in the header's brackets, if it is no unit of this column."""
+    """What is in the header's brackets, if it is no unit of this column."""
     match = _BRACKETS.fullmatch(fold(header))
     return match[2] if match and unit_named(match[2], column.kind) is None else None

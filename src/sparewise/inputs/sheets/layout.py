@@ -35,6 +35,7 @@ class Header:
 
     @property
     def score(self) -> float:
+        """Higher is better: first by fewer missing columns, then by more that are found."""
         return len(self.matches) / 100 - len(self.missing)
 
 
@@ -75,7 +76,8 @@ def _candidates(
 
     def with_notes(header: Header) -> Header:
         """Rows of units and remarks under a header belong to it."""
-        height, titles = header.height, header.names
+        height = header.height
+        titles = header.names
         while height < _TALLEST and _is_note(header, names(header.index + height), table):
             for name, (first, *_) in header.matches.items():
                 titles = with_unit(
@@ -87,7 +89,8 @@ def _candidates(
         return _as_header(header.index, height, titles, table, options)
 
     for index in range(len(rows)):
-        upper, lower = list(names(index)), names(index + 1)
+        upper = list(names(index))
+        lower = names(index + 1)
         if upper and upper[0].startswith("#") and len(upper[0]) > 1:
             upper[0] = upper[0].lstrip("# ")
         single = _as_header(index, 1, upper, table, options)

@@ -19,7 +19,8 @@ _NAMED_TOTAL = rf"(?i)^(?:{_TOTAL})(?:[\s:]|$)|\s(?:{_TOTAL}):?$"
 _GROUP = r" \(\d+\)$"
 _REMARK = r"(?i)^#(\s|$)|^(page|seite) +\d+( *(of|von|/) *\d+)?$"
 _LAST_ROWS = 10
-_FIRST, _IS_INCOMPLETE = pl.col("first"), pl.col("is_incomplete")
+_FIRST = pl.col("first")
+_IS_INCOMPLETE = pl.col("is_incomplete")
 
 
 def remove_non_data_rows(sheet: Sheet, skus: Collection[str]) -> None:
@@ -58,7 +59,7 @@ def remove_non_data_rows(sheet: Sheet, skus: Collection[str]) -> None:
     found = found.filter(~is_closing | is_final)
     for kind, count in found["kind"].value_counts().sort("kind").rows():
         if kind != "blank":
-            sheet.forms.append(f"{count:,} {kind} row{'s' * (count > 1)} left out")
+            sheet.forms.append(f"{count:,} {kind} {'rows' if count > 1 else 'row'} left out")
             sheet.left_out.append(
                 (f"{kind} rows", found.filter(kind=kind).select(sheet.rows.columns))
             )

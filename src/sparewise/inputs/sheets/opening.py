@@ -57,10 +57,11 @@ def open_sheets(
     if len(fitting) > 1 and not (table.is_history and options.sheet):
         every = ', or sheet = "*" to read them all' if table.is_history else ""
         names = [grid.name.removeprefix(f"{source.name} [")[:-1] for grid, _ in fitting]
+        answers = ["*", *names[:3]] if table.is_history else names[:3]
         raise OpenQuestionError(
             f"{listed(grid.name for grid, _ in fitting)} could each hold {table.name}. Set sheet "
             f"under [inputs.{table.name}] in planning.toml{every}.",
-            [Choice(table.name, {"sheet": name}) for name in ["*"] * bool(every) + names[:3]],
+            [Choice(table.name, {"sheet": name}) for name in answers],
             is_guess=True,
         )
     for grid, header in headed if fitting and options.sheet else ():

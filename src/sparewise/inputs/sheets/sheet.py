@@ -53,24 +53,31 @@ class Sheet:
 
     @property
     def name(self) -> str:
+        """The file's name, as messages give it."""
         return self.grid.name
 
     @property
     def section(self) -> str:
+        """Where this table's settings go, as messages say it."""
         return f"under [inputs.{self.table.name}] in planning.toml"
 
     @property
     def unused(self) -> dict[int, str]:
+        """By position, the headers that are not read."""
         used = {match.position for match in self.chosen.values()} | set(self.header.periods)
         return {p: name for p, name in enumerate(self.header.names) if name and p not in used}
 
     def copy(self) -> "Sheet":
-        twin = copy(self)
-        twin.chosen, twin.forms, twin.settled = dict(self.chosen), list(self.forms), {}
-        twin.left_out = list(self.left_out)
-        return twin
+        """A copy that can be read without changing this one. It has proved no forms yet."""
+        copied = copy(self)
+        copied.chosen = dict(self.chosen)
+        copied.forms = list(self.forms)
+        copied.settled = {}
+        copied.left_out = list(self.left_out)
+        return copied
 
     def choice(self, **settings: object) -> Choice:
+        """An answer that gives this table these settings."""
         return Choice(self.table.name, settings)
 
     def is_named(self, name: str) -> bool:
@@ -78,19 +85,24 @@ class Sheet:
         return name in self.options.columns or self.header_of(name) == name
 
     def is_harmless(self, *headers: str) -> bool:
+        """Whether the setting `harmless` names any of these headers."""
         return any(positions_of(name, headers) for name in self.options.harmless)
 
     def cells(self, name: str) -> pl.Series:
+        """The cells of a declared column."""
         return self.rows[str(self.chosen[name].position)]
 
     def header_of(self, name: str) -> str:
+        """The header that was taken for a declared column."""
         return self.header.names[self.chosen[name].position]
 
     def unused_named(self, *names: str) -> int | None:
+        """The position of the first unread header with one of these names."""
         keys = {header_key(name) for name in names}
         return next((p for p, name in self.unused.items() if header_key(name) in keys), None)
 
     def leave_out(self, is_out: pl.Expr, what: str) -> None:
+        """Remove rows that are no errors. `what` describes them to the user."""
         marks = self.rows.select(is_out.fill_null(False)).to_series()
         if marks.any():
             self.forms.append(f"{marks.sum():,} {what} left out")
@@ -98,6 +110,7 @@ class Sheet:
             self.rows = self.rows.filter(~marks)
 
     def set_aside(self, rows: pl.DataFrame, column: str | None, message: pl.Expr | str) -> None:
+        """Report these rows as errors."""
         if "sku" in self.chosen:
             rows = rows.with_columns(sku=cleaned(pl.col(str(self.chosen["sku"].position))))
         if self.header.periods and column == "quantity" and not isinstance(message, str):
@@ -106,6 +119,7 @@ class Sheet:
         self.log.set_aside(self.table.name, self.name, rows, column, message)
 
     def reading(self) -> Reading:
+        """How the sheet was understood, for `check`."""
         headers = {name: self.header_of(name) for name in self.chosen}
         unused = tuple(self.unused.values())
         return Reading(
@@ -135,7 +149,8 @@ class Sheet:
         raise OpenQuestionError(message, choices, is_guess=True)
 
     def _ask_for_columns(self) -> OpenQuestionError:
-        names, missing = self.header.names, self.header.missing
+        names = self.header.names
+        missing = self.header.missing
         problem = f"there is no column for {' or '.join(missing)}"
         if wanted := self.options.columns.get(missing[0]):
             problem = f'there is no header "{wanted}", which the settings give for {missing[0]}'
@@ -157,7 +172,8 @@ class Sheet:
         if unfound := [name for name in missing if not found[name][0]]:
             example = self.choice(columns=dict.fromkeys(unfound, "HEADER"))
             message += f" If the file has it, name it with {example} in planning.toml."
-            message += " For a column per month, write headers as 2025-12." * ("date" in unfound)
+            if "date" in unfound:
+                message += " For a column per month, write headers as 2025-12."
         choices = [self.choice(columns=self.options.columns | answer) for answer in answers]
         return OpenQuestionError(message, choices, is_guess=not sure)
 
@@ -178,7 +194,8 @@ class Sheet:
         for position, header in self.unused.items():
             key = header_key(header.partition("(")[0].lower())
             if not self.header.periods and (near := difflib.get_close_matches(key, absent, 1, 0.8)):
-                name, cells = absent[near[0]], self.rows[str(position)]
+                name = absent[near[0]]
+                cells = self.rows[str(position)]
                 if self.is_harmless(header) or (
                     cells.count() and fitting_share(self.table[name], cells, self.known) <= 0.5
                 ):

@@ -35,7 +35,8 @@ def lengthen(sheet: Sheet, today: date) -> None:
     kept = [
         name for name in sheet.rows.columns if name == ROW or int(name) not in sheet.header.periods
     ]
-    date_name, quantity_name = str(width), str(width + 1)
+    date_name = str(width)
+    quantity_name = str(width + 1)
     pieces = []
     for position, day in days.items():
         cell = pl.col(str(position))
@@ -49,7 +50,8 @@ def lengthen(sheet: Sheet, today: date) -> None:
 
 
 def _period_columns(sheet: Sheet) -> dict[int, date]:
-    names, texts = sheet.header.names, sheet.header.periods
+    names = sheet.header.names
+    texts = sheet.header.periods
     values = read_days(sheet, sheet.table["date"], pl.Series(list(texts.values())))
     days = {position: day for position, day in zip(texts, values, strict=True) if day}
     for day, count in Counter(days.values()).items():
@@ -62,7 +64,7 @@ def _period_columns(sheet: Sheet) -> dict[int, date]:
             continue
         if position in texts or min(texts) < position < max(texts):
             raise InputError(
-                f'{sheet.name}: the header "{name}" stands among the periods but cannot be read as '
+                f'{sheet.name}: the header "{name}" is among the periods but cannot be read as '
                 "one of them. Write it like the others, or move the column."
             )
         if position in (min(texts) - 1, max(texts) + 1) and re.search(r"\d\d", name):

@@ -16,19 +16,20 @@ _UNSAVED = re.compile(rb'<c ((?![^>]*t="str")[^>/]*)>%b()(?:<v></v>|<v ?/>)?</c>
 
 
 def mark_broken_cells(data: bytes) -> bytes:
+    """The workbook with its errors and unsaved formulas as text, so that they are seen."""
     with zipfile.ZipFile(io.BytesIO(data)) as source:
-        mended: dict[str, bytes] = {}
+        changed: dict[str, bytes] = {}
         for name in filter(_SHEET.fullmatch, source.namelist()):
             xml = source.read(name)
             if b"<f" in xml or b't="e"' in xml:
                 marked = _UNSAVED.sub(_as_text, _ERROR.sub(_as_text, xml))
-                mended |= {name: marked} if marked != xml else {}
-        if not mended:
+                changed |= {name: marked} if marked != xml else {}
+        if not changed:
             return data
         copy = io.BytesIO()
         with zipfile.ZipFile(copy, "w") as target:
             for name in source.namelist():
-                target.writestr(name, mended.get(name) or source.read(name))
+                target.writestr(name, changed.get(name) or source.read(name))
     return copy.getvalue()
 
 

@@ -84,7 +84,7 @@ def _query(name: str, options: TableOptions) -> str:
         return _LAST_SEMICOLON.sub(lambda found: found[1] or "", options.query or "")
     if not re.fullmatch(rf"(?:(?:{_NAME})\.)?(?:{_NAME})", options.table):
         raise InputError(
-            f'planning.toml, inputs.{name}.table: "{options.table}" is no name like mdm.items. '
+            f'planning.toml, inputs.{name}.table: "{options.table}" is not a name like mdm.items. '
             "Put double quotes around a part of it that has a dot."
         )
     pieces = (

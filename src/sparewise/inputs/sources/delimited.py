@@ -51,7 +51,8 @@ def split_text(name: str, data: bytes, separator: str | None, rate: RateRows) ->
 
 def _count_lines(data: bytes) -> int:
     """Several times as fast as `bytes.count`, in pieces that fit the cache."""
-    codes, starts = np.frombuffer(data, np.uint8), range(0, len(data), _HEAD_BYTES)
+    codes = np.frombuffer(data, np.uint8)
+    starts = range(0, len(data), _HEAD_BYTES)
     return sum(int(np.count_nonzero(codes[at : at + _HEAD_BYTES] == ord("\n"))) for at in starts)
 
 
@@ -127,7 +128,7 @@ def _overlong_rows(cells: pl.DataFrame, data: bytes, separator: str, width: int)
 
 
 def _regular_quotes(data: bytes, separator: str, width: int) -> bytes:
-    """Mend quotes so that a row is one line, and an inch mark swallows nothing."""
+    """Repair quotes so that a row is one line, and an inch mark does not open a quotation."""
     mark = f"\\x{ord(separator):02x}"
     cell = f'(?:"(?:[^"\\n]|"")*"|[^"{mark}\\n]*)'
     if _lines(data).str.contains(f"^{cell}(?:{mark}{cell})*$").all():
@@ -139,7 +140,7 @@ def _regular_quotes(data: bytes, separator: str, width: int) -> bytes:
             f'[^{mark}\\n"]*"[^{mark}\\n]*', lambda m: '"' + m[0].replace('"', '""') + '"', cells
         )
 
-    def mend(match: re.Match[str]) -> str:
+    def repair(match: re.Match[str]) -> str:
         if match["inner"] is None:
             return as_written(match[0])
         if "\n" in match[0]:
@@ -151,7 +152,7 @@ def _regular_quotes(data: bytes, separator: str, width: int) -> bytes:
 
     proper = f' *+"(?P<inner>(?:[^"]++|"")*+)" *+(?![^{mark}\\n])'
     stray = f'[^{mark}\\n"]*+"[^{mark}\\n]*+'
-    return re.sub(f"(?<![^{mark}\\n])(?:{proper}|{stray})", mend, text).encode()
+    return re.sub(f"(?<![^{mark}\\n])(?:{proper}|{stray})", repair, text).encode()
 
 
 def _split_list(name: str, data: bytes, header: str) -> Grid:
@@ -174,5 +175,7 @@ def _split_list(name: str, data: bytes, header: str) -> Grid:
     lines = _lines(data).to_frame()
     cells = numbered(lines.lazy().select(columns).select(cleaned(pl.all()).name.keep()).collect())
     is_broken = lines.select(is_framed & ~is_aligned & (pieces.list.len() != len(bars) + 1))
-    broken = {"The row does not fit the list's frame.": cells[ROW].filter(is_broken.to_series())}
+    broken = {
+        "The row does not fit the columns of the list.": cells[ROW].filter(is_broken.to_series())
+    }
     return Grid(name, cells, "|", ["list framed by |"], misshapen_rows=broken)

@@ -21,6 +21,8 @@ _NOT_WESTERN = re.compile("[^\x00-\x7f\\s]{4}|[\ufffdƒ]|[£¥¹³¿¯¾¼ŸÐÞ
 
 @dataclass(frozen=True)
 class Decoded:
+    """Text as UTF-8, with the encoding that it had, and a warning if that was a guess."""
+
     utf8: bytes
     encoding: str
     doubt: str | None = None
@@ -43,7 +45,8 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     head = data[:_SAMPLE_BYTES]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
@@ -72,7 +75,8 @@ def _guess(data: bytes) -> Decoded:
     sample = b" ".join(dict.fromkeys(re.findall(rb"[\x80-\xff][^\r\n]{0,80}", data)[:5000]))
     as_utf8 = sample.decode(errors="replace")
     if sum(char > "\x7f" for char in as_utf8) > 3 * as_utf8.count("\ufffd"):
-        encoding, text = "UTF-8 with stray bytes", data.decode(errors="replace")
+        encoding = "UTF-8 with stray bytes"
+        text = data.decode(errors="replace")
     else:
         encoding = _code_page(data)
         text = data.decode(encoding, errors="replace")

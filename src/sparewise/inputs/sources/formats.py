@@ -41,7 +41,9 @@ def _naming_damage(name: str) -> Iterator[None]:
     try:
         yield
     except PermissionError:
-        raise InputError(f"{name}: it may not be read, or another program has locked it.") from None
+        raise InputError(
+            f"{name}: there is no permission to read it, or another program has locked it."
+        ) from None
     except FileNotFoundError:
         raise InputError(f"{name}: the file is gone, or is a link to nothing.") from None
     except BaseException as error:
@@ -56,6 +58,7 @@ def _naming_damage(name: str) -> Iterator[None]:
 
 
 def read_bytes(path: Path, name: str, limit: int) -> bytes:
+    """A file's bytes, unpacked if it is gzip. `name` is the file's name in messages."""
     with _naming_damage(name):
         refuse_beyond(limit, path.stat().st_size, "bytes", name)
         if not path.is_file():
@@ -73,6 +76,7 @@ def _unpack(data: bytes, name: str) -> bytes:
 
 
 def sheet_names(path: Path, name: str) -> list[str]:
+    """The sheets of a workbook. Other files have none."""
     data = read_bytes(path, name, limits.MAX_FILE_BYTES)
     with _naming_damage(name):
         if data.startswith(_WORKBOOK_STARTS):
@@ -83,6 +87,7 @@ def sheet_names(path: Path, name: str) -> list[str]:
 def read_grids(
     path: Path, name: str, options: TableOptions, rate: RateRows, choose: ChooseSheets
 ) -> list[Grid]:
+    """A file's cells, with a grid for each sheet. Its format is found from its content."""
     data = read_bytes(path, name, limits.MAX_FILE_BYTES)
     with _naming_damage(name):
         if data.startswith(b"PAR1"):
@@ -126,6 +131,7 @@ def typed_grid(
 
 
 def as_text(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    """A typed column as the text cells of a grid."""
     if dtype.is_nested():
         return pl.when(column.is_not_null()).then(pl.lit("(nested values)"))
     if dtype == pl.Binary:

@@ -13,6 +13,7 @@ _START = re.compile(rb"\s*<(!doctype|!--|html|table|meta|head|body|style|\?xml|w
 
 
 def is_markup(data: bytes) -> bool:
+    """Whether the file starts as HTML or XML does."""
     return bool(_START.match(data))
 
 
@@ -46,7 +47,8 @@ class _Tables(HTMLParser):
         if tag == "worksheet":
             self._sheet = given.get("name", "")
         elif tag in ("tr", "row"):
-            self._row, self._position = [], None
+            self._row = []
+            self._position = None
             self.sheets.setdefault(self._sheet, []).append(self._row)
         elif tag in ("td", "th", "cell"):
             self._position = max(count("index", 0) - 1, len(self._row))
@@ -70,6 +72,7 @@ class _Tables(HTMLParser):
 
 
 def read_markup(name: str, text: str) -> dict[str, Grid]:
+    """The tables of an HTML or XML file, by sheet."""
     parser = _Tables(name)
     parser.feed(text)
     grids = {}

@@ -21,6 +21,8 @@ _ROW = re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')
 
 
 class Workbook:
+    """An Excel or OpenDocument file, whose sheets are read one at a time."""
+
     def __init__(self, name: str, data: bytes) -> None:
         self._name = name
         if data.startswith(b"PK"):

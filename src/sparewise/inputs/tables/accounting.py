@@ -34,6 +34,7 @@ def account_for_sheet(sheet: Sheet, bad_lines: pl.DataFrame) -> None:
 
 
 def account_for_repeats(extracts: Sequence[Extract], merged: pl.DataFrame, log: Log) -> None:
+    """Record the rows and units of each extract that merging left out."""
     kept = {file: totals for file, *totals in _totals(merged).iter_rows()}
     for file, extract in enumerate(extracts):
         rows, units = kept.get(file, (0, 0.0))
@@ -59,12 +60,14 @@ class Account:
         return out
 
     def set_aside(self, is_wrong: pl.Expr, column: str, message: pl.Expr | str) -> None:
+        """Leave these lines out, and report each as an error."""
         for (file,), rows in self.leave_out(is_wrong, _SET_ASIDE).group_by(
             FILE, maintain_order=True
         ):
             self.log.set_aside("demand", self.files[file], rows, column, message)
 
     def convert(self, factor: pl.Expr) -> None:
+        """Multiply the quantities by the factor, and keep them as they were written too."""
         self.lines = self.lines.with_columns(_Q * factor, as_written=_Q)
 
     def close(self) -> None:

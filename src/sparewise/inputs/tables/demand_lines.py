@@ -12,7 +12,7 @@ from sparewise.errors import InputError
 from sparewise.inputs.advice import Choice, OpenQuestionError
 from sparewise.inputs.cells import ROW, map_distinct, on_all_cores
 from sparewise.inputs.movements.discarded import discarded_lines, examine_discarded
-from sparewise.inputs.movements.evidence import LedgerEvidence, gather, pooled
+from sparewise.inputs.movements.evidence import LedgerEvidence, combine, gather
 from sparewise.inputs.movements.routes import follow_routes, leave_out_cancelled
 from sparewise.inputs.movements.sites import (
     examine_other_sites,
@@ -76,6 +76,7 @@ class DemandReader:
     own_sites: Mapping[str, Collection[str]] | None = field(default_factory=dict)
 
     def read(self, sources: list[Source]) -> DemandLines:
+        """The lines of all the files, with those that several hold counted once."""
         extracts: list[Extract] = []
         evidence: dict[tuple[str, ...], list[LedgerEvidence]] = {}
         undecided: list[Sheet] = []
@@ -112,7 +113,7 @@ class DemandReader:
             sheet.options = self.options.model_copy(update=proven)
             take(sheet)
         for group in evidence.values():
-            self._examine(pooled(group), group[0].sheet.name if len(group) == 1 else "demand")
+            self._examine(combine(group), group[0].sheet.name if len(group) == 1 else "demand")
         is_wide = all(group[0].sheet.header.periods for group in evidence.values())
         return replace(self._merge(extracts, periods), is_wide=is_wide)
 
@@ -213,7 +214,7 @@ def _period(days: list[date], stated: dict[str, str], lines: int) -> Period:
     periods = set(stated) - {"", "day"}
     inferred = infer_period(days, 1 if periods else _DATES_TO_INFER_PERIOD)
     if len(days) < _DATES_TO_INFER_PERIOD and not periods and lines >= 2 * len(days):
-        # So few dates stand for periods if they follow each other, with several lines on each.
+        # So few dates mean periods if they follow each other, with several lines on each.
         few = infer_period(days, 2)
         steps = [(later - day).days for day, later in pairwise(days)]
         is_stamped = len(days) > 2 or (few != "week" and lines >= 8)
@@ -222,7 +223,7 @@ def _period(days: list[date], stated: dict[str, str], lines: int) -> Period:
         first, second = list(stated.items())[:2]
         raise InputError(
             f"{first[1]} is by {first[0] or 'day'} and {second[1]} by {second[0] or 'day'}, so "
-            'their overlap cannot be told. If they do not overlap, set period = "day" under '
+            'their overlap cannot be found. If they do not overlap, set period = "day" under '
             "[inputs.demand] in planning.toml."
         )
     return next((period for period in get_args(Period) if period in periods), inferred)

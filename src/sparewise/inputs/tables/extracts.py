@@ -17,6 +17,8 @@ _LINE = ["date", "sku", "location", "quantity"]
 
 @dataclass(frozen=True)
 class Extract:
+    """The demand lines of one file or sheet."""
+
     name: str
     lines: pl.DataFrame
 
@@ -56,15 +58,15 @@ def _once_by_id(lines: pl.DataFrame, names: list[str], log: Log) -> pl.DataFrame
         return lines
     is_repeated = lines["line_id"].is_duplicated() & lines["line_id"].is_not_null()
     repeated = lines.filter(is_repeated).sort(FILE, ROW, descending=[True, False])
-    winners = repeated.unique("line_id", keep="first", maintain_order=True)
-    losers = repeated.filter(~pl.col("line_id").is_first_distinct())
-    losers = losers.join(winners, on="line_id", suffix="_kept", maintain_order="left")
+    kept = repeated.unique("line_id", keep="first", maintain_order=True)
+    replaced = repeated.filter(~pl.col("line_id").is_first_distinct())
+    replaced = replaced.join(kept, on="line_id", suffix="_kept", maintain_order="left")
     is_equal = pl.all_horizontal(pl.col(name) == pl.col(f"{name}_kept") for name in _LINE)
     is_own_file = pl.col(FILE) == pl.col(f"{FILE}_kept")
     is_corrected = ~is_own_file & (pl.col("sku") == pl.col("sku_kept"))
     kept_file = pl.lit(pl.Series(names)).gather(pl.col(f"{FILE}_kept"))
     place = pl.format('"{}" is also in {}, row {}', "line_id", kept_file, f"{ROW}_kept")
-    for (index,), rows in losers.filter(is_own_file | ~is_equal).group_by(FILE):
+    for (index,), rows in replaced.filter(is_own_file | ~is_equal).group_by(FILE):
         name = names[index]
         log.warn_of_rows(name, rows.filter(is_equal), "line_id", place + ". It counts once.")
         message = place + ", with other values. That newer row counts."
@@ -74,7 +76,7 @@ def _once_by_id(lines: pl.DataFrame, names: list[str], log: Log) -> pl.DataFrame
             '{ line_id = "" } under [inputs.demand].'
         )
         log.set_aside("demand", name, rows.filter(~is_equal & ~is_corrected), "line_id", message)
-    return pl.concat([lines.filter(~is_repeated), winners])
+    return pl.concat([lines.filter(~is_repeated), kept])
 
 
 def _once_by_content(lines: pl.DataFrame) -> pl.DataFrame:

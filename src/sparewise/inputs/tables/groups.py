@@ -27,7 +27,8 @@ def _resolve(
     kind: str, groups: dict[str, GroupTargets], names: Iterable[str]
 ) -> dict[str, GroupTargets]:
     known = sorted(set(names))
-    spellings, resolved = {fold(name): name for name in reversed(known)}, {}
+    spellings = {fold(name): name for name in reversed(known)}
+    resolved = {}
     for name, targets in groups.items():
         where = f"planning.toml, [catalogue.{kind}.{name}]"
         spelling = name if kind == "location" and name in known else spellings.get(fold(name))

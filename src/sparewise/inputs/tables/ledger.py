@@ -4,7 +4,7 @@ import polars as pl
 
 from sparewise.inputs.advice import Choice, OpenQuestionError
 from sparewise.inputs.cells import clean
-from sparewise.inputs.movements.unread_column import is_movement_header, look_by_words
+from sparewise.inputs.movements.unread_column import is_movement_header, kind_by_words
 from sparewise.inputs.sheets.filters import conditions, is_decided
 from sparewise.inputs.sheets.headers import is_of_kind
 from sparewise.inputs.sheets.sheet import Sheet
@@ -35,10 +35,10 @@ def _refuse_unsigned_returns(sheet: Sheet) -> None:
         if not (is_side or is_movement_header(header)) or sheet.is_harmless(header):
             continue
         values = sorted({clean(cell) for cell in sheet.rows[str(position)].unique()} - {""})
-        looks = {value: look_by_words(header, value) for value in values}
-        if {"receipts", "transfers"} & set(looks.values()) and not is_decided(sheet, header):
+        kinds = {value: kind_by_words(header, value) for value in values}
+        if {"receipts", "transfers"} & set(kinds.values()) and not is_decided(sheet, header):
             return
-        returned = [v for v in values if (v == "S" if is_side else looks[v] == "returns")]
+        returned = [v for v in values if (v == "S" if is_side else kinds[v] == "returns")]
         if 0 < len(returned) < len(values):
             raise OpenQuestionError(
                 f"{sheet.name}: the quantities have no sign, so returns would count as demand.",
@@ -47,7 +47,9 @@ def _refuse_unsigned_returns(sheet: Sheet) -> None:
 
 
 def refuse_mostly_returns(name: str, options: DemandOptions, quantities: pl.Series) -> None:
-    returns, issues = int((quantities < 0).sum()), int((quantities > 0).sum())
+    """Ask for `issue_sign` if more lines would be returns than issues."""
+    returns = int((quantities < 0).sum())
+    issues = int((quantities > 0).sum())
     if returns > issues:
         sign = "positive" if options.issue_sign == "negative" else "negative"
         raise OpenQuestionError(

@@ -1,4 +1,4 @@
-"""Sets the dates of life cycles against the demand. A spell with demand in it was no gap."""
+"""Compares the dates of life cycles with the demand. A *spell* is one row of `stockouts`."""
 
 from datetime import date
 
@@ -20,7 +20,7 @@ def split_contradicted_spells(
     """The spells that count, and those that the demand contradicts."""
     spells = stockouts.good
     is_wrong = is_contradicted(spells, demand)
-    message = "Demand was recorded throughout this spell, so it is not used. Check its dates."
+    message = "Demand was recorded throughout this period, so it is not used. Check its dates."
     stockouts.warn(pl.col(ROW).is_in(spells[ROW].filter(is_wrong).implode()), "to_date", message)
     spells = spells.select(*stockouts.table.schema)
     return spells.filter(~is_wrong), spells.filter(is_wrong)
@@ -38,6 +38,7 @@ def is_contradicted(spells: pl.DataFrame, demand: pl.DataFrame) -> pl.Series:
 
 
 def opened_by_first_demand(locations: pl.DataFrame, demand: pl.DataFrame, log: Log) -> pl.DataFrame:
+    """The locations, each opening at its first demand if that is well before `opened_on`."""
     if not locations["opened_on"].count():
         return locations
     firsts = demand.group_by("location").agg(_DATE.min())
@@ -56,6 +57,7 @@ def opened_by_first_demand(locations: pl.DataFrame, demand: pl.DataFrame, log: L
 
 
 def warn_of_demand_after_the_end(parts: Master, demand: pl.DataFrame) -> None:
+    """Warn of parts without a successor that have demand well after `discontinued_on`."""
     ended = (
         parts.good.filter(pl.col("replaced_by").is_null())
         .select("sku", "discontinued_on")

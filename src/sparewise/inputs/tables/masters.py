@@ -33,6 +33,7 @@ class Master:
 
     @property
     def good(self) -> pl.DataFrame:
+        """The rows that are not set aside."""
         return self.rows.filter(~pl.col(IS_BAD))
 
     def unread(self) -> dict[str, pl.Series]:
@@ -62,11 +63,13 @@ class Master:
         )
 
     def set_aside(self, is_wrong: pl.Expr, column: str | None, message: pl.Expr | str) -> None:
+        """Report these rows as errors and mark them. A row is reported only once."""
         marked = self.rows.with_columns(is_wrong=is_wrong.fill_null(False) & ~pl.col(IS_BAD))
         self.log.set_aside(self.table.name, self.file, marked.filter("is_wrong"), column, message)
         self.rows = marked.with_columns(pl.col(IS_BAD) | pl.col("is_wrong")).drop("is_wrong")
 
     def warn(self, is_odd: pl.Expr, column: str | None, message: pl.Expr | str) -> None:
+        """Report these rows, and go on using them."""
         self.log.warn_of_rows(self.file, self.good.filter(is_odd), column, message)
 
     def settle_duplicates(self, *key: str) -> None:
@@ -83,9 +86,10 @@ class Master:
             pl.format("This is a duplicate of row {}, and counts once.", "first_row"),
         )
         self.rows = self.rows.filter(~is_repeat)
-        first, last = pl.col(ROW).min().over(key), pl.col(ROW).max().over(key)
+        first = pl.col(ROW).min().over(key)
+        last = pl.col(ROW).max().over(key)
         self.rows = self.rows.with_columns(
-            rival=pl.when(pl.col(ROW) == first).then(last).otherwise(first)
+            other_row=pl.when(pl.col(ROW) == first).then(last).otherwise(first)
         )
         differing = (
             pl.when(pl.col(n).n_unique().over(key) > 1).then(pl.lit(n)) for n in self.table.names
@@ -96,11 +100,11 @@ class Master:
         message = pl.format(
             '"{}" is also in row {}, with conflicting values of {}. Keep one row.',
             pl.concat_str(key, separator='", "'),
-            "rival",
+            "other_row",
             "differing",
         )
         self.set_aside(has_key & (first != last), key[0], message)
-        self.rows = self.rows.drop("first_row", "rival", "differing")
+        self.rows = self.rows.drop("first_row", "other_row", "differing")
 
 
 def read_master(
@@ -113,6 +117,7 @@ def read_master(
     may_be_blank: str = "",
     prepare: Callable[[Sheet], None] = lambda _: None,
 ) -> Master:
+    """The typed rows of the first source that is not empty. `prepare` may change its sheet."""
     values = {name: codes.all for name, codes in known.items()}
     for source in sources:
         for sheet in open_sheets(source, table, options, log, known=values):

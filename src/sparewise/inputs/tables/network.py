@@ -46,8 +46,11 @@ def check_locations(locations: Master) -> pl.DataFrame:
 
 
 def _check_closings(locations: Master) -> None:
-    closed, heir = pl.col("closed_on"), pl.col("replaced_by")
-    locations.set_aside(closed < pl.col("opened_on"), "closed_on", "It closes before it opens.")
+    closed = pl.col("closed_on")
+    successor = pl.col("replaced_by")
+    locations.set_aside(
+        closed < pl.col("opened_on"), "closed_on", "It closes before it opens. Correct a date."
+    )
     locations.warn(
         _IS_DEPOT & closed.is_not_null(),
         "closed_on",
@@ -55,9 +58,11 @@ def _check_closings(locations: Master) -> None:
     )
     written = locations.rows["replaced_by"].drop_nulls().unique()
     codes = Codes("locations", locations.good["location"]).match(written).codes
-    matched = heir.replace_strict(written, codes, default=None, return_dtype=pl.String)
-    message = pl.format('"{}" is not another of the locations.', heir)
-    is_unknown = heir.is_not_null() & matched.fill_null(pl.col("location")).eq(pl.col("location"))
+    matched = successor.replace_strict(written, codes, default=None, return_dtype=pl.String)
+    message = pl.format('"{}" is not another of the locations. Give one that is.', successor)
+    is_unknown = successor.is_not_null() & matched.fill_null(pl.col("location")).eq(
+        pl.col("location")
+    )
     locations.set_aside(is_unknown, "replaced_by", message)
     locations.rows = locations.rows.with_columns(matched, pl.when(~_IS_DEPOT).then(closed))
 
@@ -79,7 +84,8 @@ def _examine_limits(rows: Master) -> None:
     doubted = [
         n for n in ("min_stock", "max_stock") if not rows.is_harmless(n) and not sheet.is_named(n)
     ]
-    is_zero, has_minimum = pl.col("max_stock") == 0, pl.col("min_stock") > 0
+    is_zero = pl.col("max_stock") == 0
+    has_minimum = pl.col("min_stock") > 0
     zeros, caps, contradicted, minima = rows.good.select(
         a=is_zero.sum(),
         b=pl.col("max_stock").count(),

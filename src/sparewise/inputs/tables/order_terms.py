@@ -94,9 +94,12 @@ def settle_rules_in_use(sites: Master, parts: Master, depot: str, settings: Sett
 
     A null quantity then means ordering up to the base stock, and a null point one for one.
     """
-    base, point = pl.col("current_base_stock"), pl.col("current_reorder_point")
-    least, most = pl.col("current_min"), pl.col("current_max")
-    given, below = pl.col("current_order_quantity"), int(settings.current_min_orders == "below")
+    base = pl.col("current_base_stock")
+    point = pl.col("current_reorder_point")
+    least = pl.col("current_min")
+    most = pl.col("current_max")
+    given = pl.col("current_order_quantity")
+    below = int(settings.current_min_orders == "below")
     lots = parts.good.select("sku", location=pl.lit(depot), lot=SMALLEST_LOT)
     sites.rows = sites.rows.join(lots, on=["sku", "location"], how="left", maintain_order="left")
     sheet = sites.sheet
@@ -108,9 +111,10 @@ def settle_rules_in_use(sites: Master, parts: Master, depot: str, settings: Sett
     # ERPs write zeros for a rule that is not set.
     has_no_lot = (given == 0) | (given.is_null() & is_erps)
     is_unset = ((point == 0) & has_no_lot & (most.fill_null(0) == 0)).fill_null(False)
+    at_or_below = point - below if is_erps else point
     sites.rows = sites.rows.with_columns(
         pl.when(given > 0).then(given),
-        pl.when(~is_unset).then((point - below * is_erps).clip(-1)),
+        pl.when(~is_unset).then(at_or_below.clip(-1)),
         pl.coalesce(base, pl.when(is_unset & least.is_null()).then(0)),
     )
     message = pl.format(

@@ -104,21 +104,25 @@ def _keep(parts: Master, is_chosen: pl.Expr, which: str) -> None:
 def _settle_by_column(parts: Master, sheet: Sheet) -> None:
     """An unread column that tells a part's rows apart may name its suppliers, or other plants."""
     names = [name for name in parts.table.names if name != "sku"]
-    is_rival = (pl.struct(names).n_unique().over("sku") > 1) & ~pl.col(IS_BAD).any().over("sku")
-    marked = parts.rows.with_columns(is_rival=is_rival & _SKU.is_not_null())
-    rivals = marked.filter("is_rival")
-    telling = [
+    is_conflicting = (pl.struct(names).n_unique().over("sku") > 1) & ~pl.col(IS_BAD).any().over(
+        "sku"
+    )
+    marked = parts.rows.with_columns(is_conflicting=is_conflicting & _SKU.is_not_null())
+    conflicting = marked.filter("is_conflicting")
+    separating = [
         (header, values)
         for header, values in parts.unread().items()
-        if len(rivals)
-        and not rivals.select("sku", values.filter(marked["is_rival"])).is_duplicated().any()
+        if len(conflicting)
+        and not conflicting.select("sku", values.filter(marked["is_conflicting"]))
+        .is_duplicated()
+        .any()
         and values.str.contains(r"^[^.,]*$|\pL").all()
     ]
-    if not telling:
+    if not separating:
         return
-    header, values = min(telling, key=lambda pair: pair[1].n_unique())
+    header, values = min(separating, key=lambda pair: pair[1].n_unique())
     differing = [
-        n for n in names if rivals.select(pl.col(n).n_unique().over("sku").max() > 1).item()
+        n for n in names if conflicting.select(pl.col(n).n_unique().over("sku").max() > 1).item()
     ]
     cover = (
         marked.group_by(value=values)
@@ -128,11 +132,9 @@ def _settle_by_column(parts: Master, sheet: Sheet) -> None:
     choices = [
         sheet.choice(keep={**sheet.options.keep, header: v}) for v in cover["value"][:_CHOICES]
     ]
-    what = f'{" and ".join(differing)} differs by "{header}" for {rivals["sku"].n_unique():,} parts'
-    if (
-        rank_of(header, LOCATION) is not None
-        and rivals["sku"].n_unique() > marked["sku"].n_unique() / 2
-    ):
+    affected = conflicting["sku"].n_unique()
+    what = f'{" and ".join(differing)} differs by "{header}" for {affected:,} parts'
+    if rank_of(header, LOCATION) is not None and affected > marked["sku"].n_unique() / 2:
         raise OpenQuestionError(
             f"{parts.file}: {what}, and none of their rows is the depot's. Say which to keep.",
             choices,
@@ -140,12 +142,12 @@ def _settle_by_column(parts: Master, sheet: Sheet) -> None:
         )
     if not set(differing) <= _BY_SUPPLIER or rank_of(header, LOCATION) is not None:
         return
-    slowest = rivals.sort("lead_time_days", "unit_cost", descending=True).unique(
+    slowest = conflicting.sort("lead_time_days", "unit_cost", descending=True).unique(
         "sku", keep="first"
     )
     parts.rows = marked.filter(
-        ~pl.col("is_rival") | pl.col(ROW).is_in(slowest[ROW].implode())
-    ).drop("is_rival")
+        ~pl.col("is_conflicting") | pl.col(ROW).is_in(slowest[ROW].implode())
+    ).drop("is_conflicting")
     if not sheet.is_harmless(header):
         remedy = "leave one row for each part, or mark it in a column called Preferred"
         if cover["sku"][0] == marked["sku"].n_unique():

@@ -13,11 +13,13 @@ from sparewise.inputs.values.codes import ROUNDED, Codes
 from sparewise.inputs.values.convert import IS_BAD
 from sparewise.settings import Settings
 
-_SKU, _SUCCESSOR = pl.col("sku"), pl.col("replaced_by")
+_SKU = pl.col("sku")
+_SUCCESSOR = pl.col("replaced_by")
 _LONGEST_LOOP_NAMED = 50
 
 
 def check_parts(parts: Master, codes: Codes) -> None:
+    """Settle duplicates, and match each successor to the parts' `codes`."""
     parts.settle_duplicates(*parts.table.key)
     message = "This code looks rounded by a spreadsheet. Export the column as text."
     parts.warn(_SKU.str.contains(ROUNDED), "sku", message)
@@ -69,10 +71,10 @@ def check_successions(parts: Master, skipped: set[str]) -> None:
             names = " -> ".join(
                 [*loop[:_LONGEST_LOOP_NAMED], "..." if loop[_LONGEST_LOOP_NAMED:] else sku]
             )
-            message = f"These parts replace each other in a loop: {names}. Blank the current one's."
+            message = f"These parts replace each other in a loop: {names}. Clear it for the newest."
             problems |= dict.fromkeys(loop, message)
         if sku in problems or sku in lost:
-            message = f'Its successor "{sku}" was set aside, so its history has nowhere to go.'
+            message = f'Its successor "{sku}" was set aside, so its history cannot be passed on.'
             problems |= {old: message for old in chain if old not in problems}
     problem = _SKU.replace_strict(problems, default=None, return_dtype=pl.String)
     parts.set_aside(problem.is_not_null(), "replaced_by", problem)
@@ -101,7 +103,7 @@ def resolve_parts(parts: Master, settings: Settings) -> pl.DataFrame:
 
 
 def _warn_of_criticalities(parts: Master, used: list[str], tables: list[str]) -> None:
-    """A criticality needs no table, so only what looks like a slip is reported."""
+    """A criticality needs no table, so only what looks like a mistake is reported."""
     named = [fold(name) for name in tables]
     plain = [name for name in used if fold(name) not in named]
     for name in plain:

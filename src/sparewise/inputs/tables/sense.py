@@ -13,27 +13,33 @@ from sparewise.inputs.tables.extracts import FILE
 from sparewise.limits import FEW_ROWS
 from sparewise.settings.inputs import Period
 
-_Q, _DATE = pl.col("quantity"), pl.col("date")
+_Q = pl.col("quantity")
+_DATE = pl.col("date")
 _KEY = (FILE, ROW, "date")
 
 # A quantity is absurd at so many times its part's usual one, if it also dwarfs all that are not,
 # or that limit itself.
-_ABSURD, _DWARFING = 1000, 10
+_ABSURD = 1000
+_DWARFING = 10
 _OVERSIZE_RETURN = 5
 # A stray date lies beyond a gap of so many days, in which the usual flow would have brought so many
 # lines, and which is so many times as long as any other.
-_STRAY_DAYS, _STRAY_LINES, _STRAY_RATIO = 45, 20, 3
+_STRAY_DAYS = 45
+_STRAY_LINES = 20
+_STRAY_RATIO = 3
 _SHORT_DAYS = 28
 _MOST_RETURNED = 1 / 3
 # The last period is cut short if it has under this share of the usual, and so many deviations less.
-_SHORT_SHARE, _SHORT_DEVIATIONS = 0.7, 3.0
+_SHORT_SHARE = 0.7
+_SHORT_DEVIATIONS = 3.0
 _PERIODS_COMPARED = 12
 _CONFIRM = "If it is real, set confirmed_quantity = {} under [inputs.demand] in planning.toml."
 
 
 def set_aside_absurd(account: Account, confirmed: float) -> None:
     """Such as a code typed in the field for the quantity."""
-    lines, size = account.lines, _Q.abs()
+    lines = account.lines
+    size = _Q.abs()
     largest = pl.max_horizontal(_Q.max(), -_Q.min(), 0)
     if lines.select(largest).item() < max(_ABSURD, confirmed):
         return
@@ -112,7 +118,7 @@ def set_aside_stray_dates(
             )
             text = (
                 f"{{}} lies {length:,} days {'after' if is_late else 'before'} all the other "
-                f"demand, and would lower every rate. Mend the date, or if it is right, {remedy}."
+                f"demand, and would lower every rate. Correct the date. If it is right, {remedy}."
             )
             account.set_aside(is_stray, "date", pl.format(text, _DATE))
     return account.lines["date"].unique().sort().to_list()
@@ -130,28 +136,33 @@ def unfinished_days(lines: pl.DataFrame, period: Period, end: date, log: Log) ->
     if len(totals) < 4:
         return 0.0
     first, last = period_span(totals["date"][-1], period)
-    earlier, days = totals["weight"][:-1].to_numpy(), (min(end, last) - first).days + 1
+    earlier = totals["weight"][:-1].to_numpy()
+    days = (min(end, last) - first).days + 1
     share = float(totals["weight"][-1] / earlier.mean()) * ((last - first).days + 1) / days
     spread = max(earlier.std(ddof=1) / earlier.mean(), 0.05)
     is_short = share < min(_SHORT_SHARE, 1 - _SHORT_DEVIATIONS * spread)
-    missing = is_short * (1 - share) * days
-    missing += max((end - last).days, 0) * (earlier.mean() >= _STRAY_LINES)
+    missing = (1 - share) * days if is_short else 0.0
+    if earlier.mean() >= _STRAY_LINES:
+        missing += max((end - last).days, 0)
     if missing:
         log.warn(
             "demand",
             f"The last {period} has far less demand than usual, and is taken as unfinished: about "
             f"{missing:.0f} days do not count toward the rates. "
-            f"If it is whole, give --as-of {end}.",
+            f"If it is complete, give --as-of {end}.",
         )
     return float(missing)
 
 
 def warn_of_thin_history(lines: pl.DataFrame, days: int, lead_times: pl.Series, log: Log) -> None:
+    """Warn if returns cancel much of the demand, or if the history is short."""
     returns = lines["quantity"].filter(lines["quantity"] < 0)
     returned = -float(returns.sum())
     issued = float(lines["quantity"].sum()) + returned
     if returned > issued or (returned > _MOST_RETURNED * issued and len(returns) > FEW_ROWS):
-        total = f", so the total of {issued - returned:,.10g} is negative" * (returned > issued)
+        total = (
+            f", so the total of {issued - returned:,.10g} is negative" if returned > issued else ""
+        )
         log.warn(
             "demand",
             f"Returns take back {returned:,.10g} of {issued:,.10g} units{total}. If some are "
@@ -160,11 +171,12 @@ def warn_of_thin_history(lines: pl.DataFrame, days: int, lead_times: pl.Series, 
         )
     is_short = int((lead_times > days).sum()) > len(lead_times) / 2
     if len(lines) and (days < _SHORT_DAYS or is_short):
+        comparison = ", less than most lead times" if is_short else ""
         log.warn(
             "demand",
-            f"The history has only {days:,} days{', less than most lead times' * is_short}, so "
-            "the rates mean little. Export a longer one, set history_start under [inputs] if the "
-            "days before had no demand, or give demand_per_year in part_locations.",
+            f"The history has only {days:,} days{comparison}, so "
+            "the rates are unreliable. Export a longer one, set history_start under [inputs] if "
+            "the days before had no demand, or give demand_per_year in part_locations.",
         )
 
 

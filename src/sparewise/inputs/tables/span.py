@@ -22,10 +22,8 @@ def history_span(
     """The first and last day that count. Unless given, they bound the whole periods seen."""
     days = history.days
     if days:
-        first, last = (
-            period_span(days[0], history.period)[0],
-            period_span(days[-1], history.period)[1],
-        )
+        first = period_span(days[0], history.period)[0]
+        last = period_span(days[-1], history.period)[1]
     else:
         first = last = as_of or today
     end = as_of or min(last, today)
@@ -46,13 +44,13 @@ def _warn_of_ends(
         log.warn(
             "demand",
             f"The history ends on {last}, and the plan is as of that day. If demand has gone on "
-            "since, the extract has stalled.",
+            "since, the extract is no longer updated.",
         )
     if as_of and as_of - last > patience:
         log.warn(
             "demand",
             f"The history ends on {last}. The days from then to {as_of} count as days without "
-            "demand, so check that the extract has not stalled.",
+            "demand, so check that the extract is still updated.",
         )
     counted = [day for day in days if as_of and day <= as_of]
     if as_of and counted and as_of < period_span(counted[-1], history.period)[1]:
@@ -67,7 +65,8 @@ def _warn_of_gap(history: DemandLines, start: date, end: date, log: Log) -> None
     if len(days) < 3:
         return
     steps = sorted((later - day, day, later) for day, later in pairwise([start, *days]))
-    usual, (longest, before, after) = steps[len(steps) // 2][0], steps[-1]
+    usual = steps[len(steps) // 2][0]
+    (longest, before, after) = steps[-1]
     expected = lines.height * longest / max(end - start - longest, timedelta(days=1))
     if (
         longest.days > max(_GAP_DAYS, 1.9 * usual.days * (1 if history.period != "day" else 10))

@@ -38,15 +38,18 @@ class UnitFactors:
         self.demanded_in: dict[str, str] = {}
 
     def own_unit(self, sku: str) -> str | None:
+        """The unit that `parts` gives for the part, if any."""
         return self._own.get(sku)
 
     def factor(self, sku: str, unit: str, own: str | None) -> float | None:
+        """How many of the part's `own` unit one `unit` holds, if that is known."""
         key = unit_key(unit)
         if own is not None and key == unit_key(own):
             return 1.0
         if listed := self._factors.get((sku, key)):
             return float(listed)
-        given, base = _STANDARD.get(key), _STANDARD.get(unit_key(own or ""))
+        given = _STANDARD.get(key)
+        base = _STANDARD.get(unit_key(own or ""))
         if given and base and given[0] == base[0]:
             return given[1] / base[1]
         return self._factors.get((None, key))
@@ -64,6 +67,7 @@ def pair_unit_with_quantity(sheet: Sheet) -> None:
 
 
 def convert_prices(parts: Master, factors: UnitFactors) -> None:
+    """Make each `unit_cost` that of the part's own unit, or set the part aside."""
     given = parts.good.drop_nulls("cost_unit").select("sku", "cost_unit", "unit").rows()
     if not given:
         return

@@ -11,7 +11,7 @@ from sparewise.inputs.values.codes import Codes, code_texts
 from sparewise.inputs.values.measures import read_measures
 from sparewise.limits import MAX_CODE_LENGTH
 
-_IN_ERROR = "is a spreadsheet error, or a formula with no saved value. Mend it and save again."
+_IN_ERROR = "is a spreadsheet error, or a formula with no saved value. Correct it and save again."
 _LAST_PLACEHOLDER_YEAR = 1970
 _ANCIENT = r"\b(0001|1753|1899)\b"
 _NO_DATE = r"^[0./-]+$|^(?i:false)$"
@@ -25,13 +25,12 @@ def read_values(
     is_blank = text.is_null()
     problem: pl.Series | pl.Expr
     if column.kind == "text":
-        value, problem = text.str.normalize("NFC"), pl.lit(None, pl.String)
+        value = text.str.normalize("NFC")
+        problem = pl.lit(None, pl.String)
     elif column.kind == "unit":
         is_blank |= text.str.to_lowercase().is_in(BLANK_WORDS)
-        value, problem = (
-            pl.select(pl.when(~is_blank).then(text)).to_series(),
-            pl.lit(None, pl.String),
-        )
+        value = pl.select(pl.when(~is_blank).then(text)).to_series()
+        problem = pl.lit(None, pl.String)
     elif column.kind == "code":
         value, problem = _read_codes(sheet, column, cells, known)
     else:
@@ -43,7 +42,7 @@ def read_values(
             problem = pl.lit('is not a role. Give "depot" or "centre".')
         elif column.kind == "flag":
             value = words.replace_strict(FLAGS, default=None)
-            problem = pl.lit("is not true or false.")
+            problem = pl.lit("is not true or false. Give one of those.")
         elif column.kind == "date":
             is_blank |= text.str.contains(_NO_DATE) & (not column.is_required)
             value = read_days(sheet, column, cells)
@@ -80,7 +79,7 @@ def _read_codes(
     for text, twins in matches.doubtful.items():
         sheet.log.warn(
             sheet.name,
-            f'"{text}" is taken as it stands, but {listed(twins)} would look the same if a '
+            f'"{text}" is read as it is written, but {listed(twins)} would look the same if a '
             "spreadsheet had made numbers of this column.",
             column.name,
         )

@@ -69,7 +69,8 @@ class Codes:
     """The codes of a master table. One that `has_shelves` also matches `CODE/Shelf 2`."""
 
     def __init__(self, table: str, codes: pl.Series, *, has_shelves: bool = False) -> None:
-        self.table, self._has_shelves = table, has_shelves
+        self.table = table
+        self._has_shelves = has_shelves
         self.all = set(codes.to_list())
         self._series = codes.implode()
 
@@ -99,7 +100,7 @@ class Codes:
         }
 
     def holds_exactly(self, cells: pl.Series) -> bool:
-        """Whether every cell is a code as it stands, which is quicker to see than to match."""
+        """Whether every cell is exactly a code, which is quicker to see than to match."""
         return (
             cells.head(10).is_in(self._series).all()
             and not self._twins

@@ -25,7 +25,8 @@ def convert(sheet: Sheet, known: Mapping[str, Codes], *, may_be_blank: str = "")
     for cause, numbers in sheet.grid.misshapen_rows.items():
         is_misshapen |= rows[ROW].is_in(numbers.implode())
         sheet.set_aside(rows.filter(rows[ROW].is_in(numbers.implode())), None, cause)
-    result, is_bad = rows.select(ROW), is_misshapen
+    result = rows.select(ROW)
+    is_bad = is_misshapen
     for column in sheet.table.columns:
         default = _default(sheet, column, known.get(column.name))
         if column.name not in sheet.chosen:
@@ -70,7 +71,8 @@ def _cells(sheet: Sheet, column: Column) -> pl.Series:
 
 
 def _whole_dates(sheet: Sheet, cells: pl.Series) -> pl.Series:
-    header, year = header_key(sheet.header_of("date")), sheet.unused_named("Year")
+    header = header_key(sheet.header_of("date"))
+    year = sheet.unused_named("Year")
     is_piece = header in ("week", "month") or (
         header == "day" and sheet.unused_named("Month") is not None
     )
@@ -107,7 +109,8 @@ def _default(sheet: Sheet, column: Column, known: Codes | None) -> object:
     if given is None:
         return None
     bare = sheet.copy()
-    bare.options, bare.chosen = TableOptions(), {}
+    bare.options = TableOptions()
+    bare.chosen = {}
     text = (STORED_NUMBER if column.kind in BOUNDS else "") + given
     value, problem = read_values(bare, column, pl.Series([text]), known).row(0)
     if problem:

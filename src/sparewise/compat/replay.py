@@ -10,6 +10,8 @@ from sparewise.model.simulation.replay import replay_orders
 
 
 class Replayed(NamedTuple):
+    """The figures of a `Delivery` that count units."""
+
     units: int
     direct_units: int
     window_units: int
@@ -27,13 +29,17 @@ def replay(
     use_laterals: bool,
     count_pipeline: bool,
 ) -> Replayed:
-    orders = days, locations, units
+    """`replay_orders`, with a depot that buys one for one."""
     delivery = replay_orders(
         part,
         profile,
-        *orders,
+        days,
+        locations,
+        units,
         start_day=start_day,
         use_laterals=use_laterals,
         count_pipeline=count_pipeline,
     )
-    return Replayed(*delivery[:4])
+    return Replayed(
+        delivery.units, delivery.direct_units, delivery.window_units, delivery.lateral_units
+    )

@@ -1,8 +1,8 @@
 """The depot's lots: which quantities it may buy, and what ordering them costs.
 
-The depot orders as many lots as lift its position above the reorder point. Its level in a profile
-is the reorder point plus the quantity. The reorder point is at least -1, so every unit that is owed
-is also on order.
+The depot follows an (R, nQ) policy: it orders as many lots of Q as lift its position above the
+reorder point R. Its level in a profile is R + Q. R is at least -1, so every unit that is owed is
+also on order.
 """
 
 import math
@@ -24,48 +24,63 @@ class LotTerms(NamedTuple):
 
     @classmethod
     def of(cls, part: Part) -> Self:
-        smallest, multiple = part.smallest_lot, part.order_multiple or 1
-        if (smallest == 1 and not part.order_cost) or part.is_never_stocked:
+        """What the supplier's terms and the bounds on the depot's stock allow."""
+        smallest = part.smallest_lot
+        multiple = part.order_multiple or 1
+        has_reason_for_lots = smallest > 1 or part.order_cost > 0
+        if not has_reason_for_lots or part.is_never_stocked:
             return cls(1, 1, 1)
-        cap = MAX_STOCK if part.depot.max_stock is None else part.depot.max_stock
-        # A lot lies on top of min_stock. Only order costs can widen it below a pinned level.
-        floor = part.depot.min_stock
-        room = cap if floor == cap and part.order_cost else cap - max(floor - 1, 0)
-        largest = min(room, part.max_order_quantity or room) // multiple * multiple
-        return cls(smallest, multiple, max(largest, smallest))
+        min_stock = part.depot.min_stock
+        max_stock = MAX_STOCK if part.depot.max_stock is None else part.depot.max_stock
+        # A lot's positions lie from min_stock to max_stock. Where the two fix the level, an order
+        # cost may still make a lot worth while, and its positions then lie below that level.
+        is_level_fixed = min_stock == max_stock
+        lowest_position = 1 if is_level_fixed and part.order_cost else max(min_stock, 1)
+        largest = max_stock - lowest_position + 1
+        if part.max_order_quantity:
+            largest = min(largest, part.max_order_quantity)
+        return cls(smallest, multiple, max(largest // multiple * multiple, smallest))
 
     @property
     def is_one_for_one(self) -> bool:
+        """Whether the only quantity allowed is one."""
         return self.largest == 1
 
     def allows(self, quantity: int) -> bool:
+        """Whether the depot may buy lots of `quantity`."""
         return self.smallest <= quantity <= self.largest and quantity % self.multiple == 0
 
     def nearest(self, quantities: ArrayLike) -> NDArray[np.int64]:
-        """The distinct allowed quantities that are nearest to these, rising."""
+        """The allowed quantities that are nearest to these, in rising order and without repeats."""
         rounded = np.rint(np.asarray(quantities) / self.multiple) * self.multiple
         return np.unique(rounded.clip(self.smallest, self.largest).astype(np.int64))
 
 
 def purchase_orders_per_year(part: Part, quantities: ArrayLike) -> NDArray[np.float64]:
-    """A line of u units sets off an order with a chance of u / quantity, and of one at most."""
-    lots, sizes = np.asarray(quantities, np.float64), part.order_sizes
-    singles = sum(site.demand_per_year for site in part.locations if site.is_rate_given)
-    lines = sum(site.demand_per_year for site in part.locations if not site.is_rate_given)
-    covered = (np.minimum(sizes.units, lots[..., None]) * sizes.weights).sum(axis=-1)
-    return np.asarray((singles + lines / sizes.mean * covered / sum(sizes.weights)) / lots)
+    """For each order quantity Q, how often the depot buys.
+
+    A customer's order of u units triggers a purchase order with probability min(u, Q) / Q.
+    """
+    lots = np.asarray(quantities, np.float64)
+    sizes = part.order_sizes
+    single_units = sum(site.demand_per_year for site in part.locations if site.is_rate_given)
+    other_units = sum(site.demand_per_year for site in part.locations if not site.is_rate_given)
+    lines = other_units / sizes.mean
+    capped_sizes = (np.minimum(sizes.units, lots[..., None]) * sizes.weights).sum(axis=-1)
+    return np.asarray((single_units + lines * capped_sizes / sum(sizes.weights)) / lots)
 
 
 def position_step(part: Part, quantity: int) -> int:
-    """The factor that all order sizes share with the quantity. The position moves in such steps."""
+    """The steps in which the position moves: the common divisor of `quantity` and all sizes."""
     if quantity == 1:
         return 1
-    asked = [site for site in part.locations if site.demand_per_year]
-    if not asked or any(site.is_rate_given for site in asked):
+    with_demand = [site for site in part.locations if site.demand_per_year]
+    if not with_demand or any(site.is_rate_given for site in with_demand):
         return 1
     sizes = zip(part.order_sizes.units, part.order_sizes.weights, strict=True)
     return math.gcd(quantity, *(units for units, weight in sizes if weight))
 
 
 def has_long_lot(part: Part) -> bool:
+    """Whether even the smallest lot is more than `LONG_LOT_YEARS` of demand."""
     return part.smallest_lot > LONG_LOT_YEARS * sum(site.demand_per_year for site in part.locations)

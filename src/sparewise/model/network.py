@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparewise.model.lots import position_step
-from sparewise.model.part import DAYS_PER_YEAR, Part
+from sparewise.model.part import DAYS_PER_YEAR, Lane, Part
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -17,19 +17,26 @@ _WINDOW_TOLERANCE = 1e-9
 
 # A profile's score: its yearly cost and its two losses. A loss is one minus a service, that is,
 # the share of demand that is not served at once, or not within the window.
-COST, DIRECT_LOSS, WINDOW_LOSS = range(3)
+COST = 0
+DIRECT_LOSS = 1
+WINDOW_LOSS = 2
 
 
 class Network(NamedTuple):
-    """Rates are units a day and costs are per year.
+    """The sites and lanes of one part. The paper's symbols are in brackets.
 
-    `lenders[site]` lists the centres that `site` may borrow from, nearest first, then -1.
-    `pipeline_days` is how long a customer waits for a unit on order before borrowing: the window,
-    or zero when pipeline stock is ignored.
-
-    The depot buys lots of `order_quantity`. Its position is equally likely to be any of the levels
-    above its reorder point, or every `position_step`-th of them. Which ones then depends on where
-    it started, so the lowest are taken, and no start delivers less.
+    - `rates`: each site's demand, in units a day (λ).
+    - `transit_days`: from the depot to each site (Lᵢ), and zero for the depot itself.
+    - `lead_days`: from the supplier to the depot (L₀).
+    - `pipeline_days`: the longest that a customer waits for a unit on order, before the site
+      borrows. It is the window (T), or zero when pipeline stock is ignored.
+    - `holding_cost` and `pipeline_cost`: of a unit for a year, on a shelf (hc) or in transit (pc).
+    - `lenders[site, rank]`: the centres that `site` may borrow from, nearest first, and then -1.
+      `lane_days` (LT) and `lane_costs` (lc, for one unit) are laid out in the same way.
+    - `order_quantity`: the size of the depot's lots.
+    - `position_step`: the depot's position is equally likely to be any level above its reorder
+      point, or every `position_step`-th of them. Which ones then depends on where it started. The
+      lowest are taken, so that no start delivers less than was promised.
     """
 
     rates: Floats
@@ -46,6 +53,7 @@ class Network(NamedTuple):
 
     @property
     def has_lanes(self) -> bool:
+        """Whether any centre may borrow from another."""
         return bool(self.lenders.size)
 
     @property
@@ -54,21 +62,26 @@ class Network(NamedTuple):
         return (self.order_quantity + self.position_step) / 2 - 1
 
     def least_delay_days(self, depot_stock: int) -> float:
-        """The depot's mean delay if demand were steady."""
-        return float(max(self.lead_days - (depot_stock - self.mean_drawdown) / self.rates.sum(), 0))
+        """The depot's mean delay if demand were steady. Random demand can only lengthen it."""
+        days_of_stock = (depot_stock - self.mean_drawdown) / self.rates.sum()
+        return float(max(self.lead_days - days_of_stock, 0))
 
     def with_quantity(self, part: Part, quantity: int) -> "Network":
+        """The same network, when the depot buys lots of `quantity`."""
         return self._replace(order_quantity=quantity, position_step=position_step(part, quantity))
 
     def reorders(self, demand: Floats, borrowed: Floats) -> Floats:
-        """What each site orders from the depot: its demand, less what it borrows, plus loans."""
+        """What each site reorders: its demand, less what it borrows, plus what it lends."""
         return np.asarray(demand - borrowed.sum(axis=1) + self.by_lender(borrowed)).clip(0.0)
 
     def by_lender(self, per_lane: Floats) -> Floats:
+        """Add up amounts that are laid out like `lenders`, for each site as the lender."""
+        # The first bin takes the places that have no lender, which are marked -1.
         totals = np.bincount(self.lenders.ravel() + 1, per_lane.ravel(), len(self.rates) + 1)
         return totals[1:].astype(np.float64)
 
     def without_lanes(self) -> "Network":
+        """The same network, when no centre may borrow."""
         nothing = np.empty((len(self.rates), 0))
         return self._replace(
             lenders=nothing.astype(np.int64), lane_days=nothing, lane_costs=nothing
@@ -76,8 +89,14 @@ class Network(NamedTuple):
 
 
 def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Network:
+    """The part's network, with a depot that buys one for one.
+
+    With `use_laterals`, it has the lanes that are no longer than the window. With `count_pipeline`,
+    a unit on order that arrives within the window serves a customer in time.
+    """
     window_days = part.window_days * (1 + _WINDOW_TOLERANCE)
-    lenders, lane_days, lane_costs = _rank_lenders(part, window_days if use_laterals else -1.0)
+    lanes = [lane for lane in part.lanes if lane.days <= window_days] if use_laterals else []
+    lenders, lane_days, lane_costs = _rank_lenders(part, lanes)
     return Network(
         rates=np.array([site.demand_per_year for site in part.locations]) / DAYS_PER_YEAR,
         transit_days=np.array([0.0, *(centre.transit_days for centre in part.centres)]),
@@ -92,6 +111,7 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
 
 
 def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) -> Ints:
+    """A caller's profile as an array. Raises `ValueError` if the part cannot have it."""
     if len(profile) != len(part.locations) or min(profile) < 0:
         names = ", ".join(location.name for location in part.locations)
         raise ValueError(f"a profile gives a base stock of zero or more for each of: {names}")
@@ -103,28 +123,28 @@ def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) 
     return np.array(profile, np.int64)
 
 
-def _rank_lenders(part: Part, window_days: float) -> tuple[Ints, Floats, Floats]:
-    """For each site, the lender, days and cost of its usable lanes: by time, cost, then name."""
+def _rank_lenders(part: Part, lanes: Sequence[Lane]) -> tuple[Ints, Floats, Floats]:
+    """`lenders`, `lane_days` and `lane_costs`. A site's lenders rank by days, cost, then name."""
     sites = {location.name: site for site, location in enumerate(part.locations)}
-    usable = [
-        (sites[lane.from_location], sites[lane.to_location], lane.days, lane.cost, lane.one_way)
-        for lane in part.lanes
-        if lane.days <= window_days
-    ]
-    lanes = np.array(usable, np.float64).reshape(-1, 5).T
-    back = lanes[:, lanes[4] == 0][[1, 0, 2, 3, 4]]
-    lenders, borrowers, days, costs, _ = np.hstack([lanes, back])
-    lenders, borrowers = lenders.astype(np.int64), borrowers.astype(np.int64)
-    by_name = np.argsort(sorted(range(len(sites)), key=[*sites].__getitem__))
-    order = np.lexsort((by_name[lenders], costs, days, borrowers))
-    # Of two lanes from one lender, the better counts.
-    order = order[
-        np.sort(np.unique((borrowers * len(sites) + lenders)[order], return_index=True)[1])
-    ]
-    rows = borrowers[order]
-    columns = np.arange(len(rows)) - np.searchsorted(rows, rows)
-    shape = len(sites), columns.max(initial=-1) + 1
-    tables = np.full(shape, -1), np.zeros(shape), np.zeros(shape)
-    for table, values in zip(tables, (lenders, days, costs), strict=True):
-        table[rows, columns] = values[order]
-    return tables
+    offers: dict[str, list[tuple[float, float, str]]] = {name: [] for name in sites}
+    for lane in lanes:
+        offers[lane.to_location].append((lane.days, lane.cost, lane.from_location))
+        if not lane.one_way:
+            offers[lane.from_location].append((lane.days, lane.cost, lane.to_location))
+
+    # For each borrower, the days and the cost by lender. Of two lanes from one, the better counts.
+    ranked: list[dict[int, tuple[float, float]]] = [{} for _ in sites]
+    for borrower, site in sites.items():
+        for days, cost, lender in sorted(offers[borrower]):
+            ranked[site].setdefault(sites[lender], (days, cost))
+
+    shape = (len(sites), max(map(len, ranked)))
+    lenders = np.full(shape, -1)
+    lane_days = np.zeros(shape)
+    lane_costs = np.zeros(shape)
+    for site, by_lender in enumerate(ranked):
+        if count := len(by_lender):
+            lenders[site, :count] = list(by_lender)
+            lane_days[site, :count] = [days for days, _ in by_lender.values()]
+            lane_costs[site, :count] = [cost for _, cost in by_lender.values()]
+    return lenders, lane_days, lane_costs

@@ -31,7 +31,9 @@ class OrderSizes(_Frozen):
 
     @property
     def mean(self) -> float:
-        return sum(u * w for u, w in zip(self.units, self.weights, strict=True)) / sum(self.weights)
+        """The mean units in an order."""
+        sizes = zip(self.units, self.weights, strict=True)
+        return sum(units * weight for units, weight in sizes) / sum(self.weights)
 
 
 SINGLE_UNITS = OrderSizes(units=(1,), weights=(1.0,))
@@ -61,7 +63,7 @@ class Location(_Frozen):
 
 
 class Lane(_Frozen):
-    """A route between two centres, at `cost` per unit."""
+    """A route for laterals between two centres, at `cost` a unit. Both ways, unless `one_way`."""
 
     from_location: str
     to_location: str
@@ -74,7 +76,7 @@ class Part(_Frozen):
     """All that decides a part's plan. A profile lists levels in the order of `locations`.
 
     The depot buys whole multiples of `order_multiple`, from `min_order_quantity` up to
-    `max_order_quantity`, and pays `order_cost` for each order. A zero sets no limit.
+    `max_order_quantity`, and pays `order_cost` for each purchase order. A zero sets no limit.
     """
 
     sku: str = "part"
@@ -100,35 +102,45 @@ class Part(_Frozen):
         if len(centres) < len(self.centres) or self.depot.name in centres:
             raise ValueError("each location needs a name of its own")
         for lane in self.lanes:
-            source, target = lane.from_location, lane.to_location
+            source = lane.from_location
+            target = lane.to_location
             if source == target or source not in centres or target not in centres:
                 raise ValueError(f"the lane from {source} to {target} must join two centres")
         return self
 
     @model_validator(mode="after")
     def _check_lots(self) -> Self:
-        smallest, cap = self.smallest_lot, self.depot.max_stock
+        smallest = self.smallest_lot
+        cap = self.depot.max_stock
         if 0 < self.max_order_quantity < smallest:
             raise ValueError(f"max_order_quantity is below the smallest lot, {smallest}")
+        # With a reorder point of -1, the base stock is one less than the lot.
         if cap is not None and cap < smallest - 1 and not self.is_never_stocked:
             raise ValueError(f"the smallest lot, {smallest}, is above the depot's max_stock, {cap}")
         return self
 
     @property
     def smallest_lot(self) -> int:
+        """The minimum order quantity, rounded up to a whole multiple."""
         multiple = self.order_multiple or 1
-        return -(-(self.min_order_quantity or 1) // multiple) * multiple
+        minimum = self.min_order_quantity or 1
+        return (minimum + multiple - 1) // multiple * multiple
 
     @property
     def is_never_stocked(self) -> bool:
+        """Whether no location may hold the part."""
         return all(site.max_stock == 0 for site in self.locations)
 
     @property
     def locations(self) -> tuple[Location, ...]:
+        """The depot, and then the centres. A location's index here is its *site*."""
         return (self.depot, *self.centres)
 
     @property
     def lines_per_year(self) -> tuple[float, ...]:
         """Each location's orders, of any size."""
-        size = self.order_sizes.mean
-        return tuple(s.demand_per_year / (1 if s.is_rate_given else size) for s in self.locations)
+        mean_size = self.order_sizes.mean
+        return tuple(
+            location.demand_per_year / (1 if location.is_rate_given else mean_size)
+            for location in self.locations
+        )

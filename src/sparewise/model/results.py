@@ -35,6 +35,8 @@ class LocationResult(NamedTuple):
 
 
 class LateralFlow(NamedTuple):
+    """The laterals that one centre sends to another (the paper's OF)."""
+
     from_location: str
     to_location: str
     units_per_year: float
@@ -72,12 +74,15 @@ class Evaluation:
 
     @property
     def reorder_point(self) -> int:
+        """The depot's base stock, less its order quantity."""
         return self.locations[0].base_stock - self.order_quantity
 
     @property
     def profile(self) -> tuple[int, ...]:
+        """The base stock of every location, the depot's first."""
         return tuple(location.base_stock for location in self.locations)
 
     @property
     def total_cost(self) -> float:
+        """The yearly cost: the paper's equation 14, plus the cost of purchase orders."""
         return self.holding_cost + self.pipeline_cost + self.lateral_cost + self.ordering_cost

@@ -1,4 +1,8 @@
-"""Control variates: figures of a simulation whose true means, and so errors, are known."""
+"""Control variates: tallies of a simulation whose true means are known.
+
+A run that overstates a control tends to overstate the figures that go with it, and `batch_means`
+corrects them by that.
+"""
 
 import numpy as np
 
@@ -9,43 +13,46 @@ from sparewise.model.network import Floats, Ints, Network
 from sparewise.model.simulation.serving import LATE, MISSED, OWED_DAYS, serve
 from sparewise.model.simulation.streams import ORDERS, OrderStream, tick_days
 
+_THRESHOLDS = 4
+
 
 class Controls:
-    """`means[site, control]` are the true means per unit demanded.
+    """The controls of one profile. `means[site, control]` are the true means per unit demanded.
 
-    For plain demand the controls are the same orders served without laterals. Otherwise they are
-    the amount of demand, its rates, and the units in outsized orders.
+    For single units at known rates, they are the tallies of the same orders served without
+    laterals, for which `exact` has formulas. For other demand they are the number of orders, the
+    powers of the rate factors, and the units by which orders exceed a few thresholds.
     """
 
     def __init__(self, network: Network, demand: DemandLaw, profile: Ints) -> None:
         self._profile = profile
-        self._without_lanes = network.without_lanes() if demand.is_plain else None
-        self._thresholds = None
-        if self._without_lanes is not None:
+        self._without_lanes: Network | None = None
+        self._thresholds: Ints | None = None
+        if demand.is_plain:
+            self._without_lanes = network.without_lanes()
             self.means = _exact_means(self._without_lanes, profile)
             return
-        mean_size = np.where(demand.is_estimated, demand.mean_size, 1.0)
-        means = [1 / mean_size, *_factor_moments(demand)]
+        mean_sizes = np.where(demand.is_estimated, demand.mean_size, 1.0)
+        means = [1 / mean_sizes, *_factor_moments(demand)]
+        # The excess of a bundle over a threshold has no simple mean.
         if demand.sizes[-1] > 1 and not tick_days(demand):
-            typical = np.append(profile[0] - int(network.mean_drawdown), profile[1:])
-            self._thresholds = thresholds = _thresholds(typical)
-            excess = np.maximum(demand.sizes - thresholds[:, :, None], 0) @ demand.size_chances
-            means += [*np.where(demand.is_estimated, excess.T, thresholds.T == 0) / mean_size]
+            self._thresholds = _size_thresholds(network, profile)
+            means.extend(_mean_excess(demand, self._thresholds) / mean_sizes)
         self.means = np.array(means).T.copy()
 
     def totals(self, orders: OrderStream) -> list[Floats]:
-        """Blocks of totals per batch, site and control."""
+        """Arrays by `[batch, site, control]`, whose controls together are those of `means`."""
         if self._without_lanes is not None:
-            return [
-                serve(self._without_lanes, orders, self._profile).tallies[
-                    :, :, [MISSED, LATE, OWED_DAYS]
-                ]
-            ]
-        excess = [] if self._thresholds is None else [_excess_units(orders, self._thresholds)]
-        return [orders.totals[:, :, ORDERS:], *excess]
+            tallies = serve(self._without_lanes, orders, self._profile).tallies
+            return [tallies[:, :, [MISSED, LATE, OWED_DAYS]]]
+        totals = [orders.totals[:, :, ORDERS:]]
+        if self._thresholds is not None:
+            totals.append(_excess_units(orders, self._thresholds))
+        return totals
 
 
 def _exact_means(network: Network, profile: Ints) -> Floats:
+    """By site, the shares missed and late, and the mean wait."""
     exact = exact_figures(network, profile[None, :, None])[0, :, 0]
     return np.column_stack(
         [1 - exact[:, FILL], 1 - exact[:, WINDOW_FILL], mean_waits(network, exact)]
@@ -53,31 +60,58 @@ def _exact_means(network: Network, profile: Ints) -> Floats:
 
 
 def _factor_moments(demand: DemandLaw) -> list[Floats]:
-    """The means of the powers of the rate factors that `OrderStream.totals` weighs by."""
-    shared, own, shares = demand.shared_cv**2, demand.own_cvs**2, demand.estimated_shares
-    shared_square, shared_cube = 1 + shared, (1 + shared) * (1 + 2 * shared)
-    square = (1 + own) * np.where(demand.is_estimated, shared_square, 1.0)
-    cube = (1 + own) * (1 + 2 * own) * np.where(demand.is_estimated, shared_cube, 1.0)
-    mean, variance, skew = shares.sum(), shares**2 @ own, 2 * shares**3 @ own**2
-    ones = np.ones(len(own))
-    overall_square = ones * shared_square * (mean**2 + variance)
-    overall_cube = ones * shared_cube * (mean**3 + 3 * mean * variance + skew)
-    return [ones, ones, square, cube, overall_square, overall_cube]
+    """By site, the means of 1, f, f², f³, g² and g³: see `streams.EXPECTED`.
+
+    A gamma variable of mean one and variance v has the moments 1 + v and (1 + v)(1 + 2v). A site's
+    factor f is the shared variable times its own. The network's factor g is the shared variable
+    times the sum of the sites' own, weighted by their shares.
+    """
+    shared_variance = demand.shared_cv**2
+    shared_square = 1 + shared_variance
+    shared_cube = (1 + shared_variance) * (1 + 2 * shared_variance)
+
+    own_variances = demand.own_cvs**2
+    own_squares = 1 + own_variances
+    own_cubes = (1 + own_variances) * (1 + 2 * own_variances)
+    site_squares = own_squares * np.where(demand.is_estimated, shared_square, 1.0)
+    site_cubes = own_cubes * np.where(demand.is_estimated, shared_cube, 1.0)
+
+    # The first three cumulants of the weighted sum.
+    shares = demand.estimated_shares
+    mean = shares.sum()
+    variance = shares**2 @ own_variances
+    third_cumulant = 2 * shares**3 @ own_variances**2
+    network_square = shared_square * (mean**2 + variance)
+    network_cube = shared_cube * (mean**3 + 3 * mean * variance + third_cumulant)
+
+    ones = np.ones(len(shares))
+    return [ones, ones, site_squares, site_cubes, ones * network_square, ones * network_cube]
 
 
-def _thresholds(profile: Ints) -> Ints:
-    """Sizes past which an order is likely to outrun the shelf, the depot, or the whole network."""
-    with_depot = np.append(profile[0], profile[1:] + profile[0])
-    return np.column_stack(
-        [profile // 2, profile, with_depot, np.full_like(profile, profile.sum())]
-    )
+def _size_thresholds(network: Network, profile: Ints) -> Ints:
+    """By site, the sizes above which an order probably exceeds the stock that can serve it.
+
+    They are half the site's stock, all of it, that and the depot's, and the whole network's.
+    """
+    stocks = np.append(profile[0] - int(network.mean_drawdown), profile[1:])
+    with_depot = np.append(stocks[0], stocks[1:] + stocks[0])
+    return np.column_stack([stocks // 2, stocks, with_depot, np.full_like(stocks, stocks.sum())])
+
+
+def _mean_excess(demand: DemandLaw, thresholds: Ints) -> Floats:
+    """By `[threshold, site]`, the mean of the units by which an order exceeds the threshold."""
+    with_sizes = np.maximum(demand.sizes - thresholds[:, :, None], 0) @ demand.size_chances
+    single_units = np.where(thresholds == 0, 1.0, 0.0)
+    return np.where(demand.is_estimated, with_sizes.T, single_units.T)
 
 
 @kernel
 def _excess_units(orders: OrderStream, thresholds: Ints) -> Floats:
-    excess = np.zeros((len(orders.totals), len(thresholds), 4))
+    """By `[batch, site, threshold]`, the units by which the orders exceed the threshold."""
+    excess = np.zeros((len(orders.totals), len(thresholds), _THRESHOLDS))
     for order in range(len(orders.days)):
-        batch, site = np.uint64(orders.batches[order]), np.uint64(orders.sites[order])
-        for column in range(4):
+        batch = np.uint64(orders.batches[order])
+        site = np.uint64(orders.sites[order])
+        for column in range(_THRESHOLDS):
             excess[batch, site, column] += max(orders.units[order] - thresholds[site, column], 0)
     return excess

@@ -1,7 +1,8 @@
 """When the depot can ship each unit that is asked for.
 
-Every unit demanded lowers the depot's position at the same instant, whoever serves it. So shipments
-depend on the depot's level and lots alone, and one pass serves every profile with that level.
+Every unit that a customer orders lowers the depot's position at that moment, whichever site serves
+it, since that site reorders it at once. So the depot's shipments depend only on its own level and
+order quantity, and one pass serves every profile that has those.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,11 @@ from sparewise.model.simulation.streams import OrderStream
 
 
 class Shipments(NamedTuple):
-    """The orders split into shipments, each of units that are at the depot from the same day on."""
+    """The customers' orders, split into groups of units that leave the depot together.
+
+    Shipment i is `units[i]` of the order at index `orders[i]` of the stream. They are at the depot
+    from `ready_days[i]` on, and leave on that day or on the order's, whichever is later.
+    """
 
     orders: NDArray[np.uint32]
     units: Ints
@@ -24,9 +29,13 @@ class Shipments(NamedTuple):
 
 @inner_kernel
 def allocate_shipments(orders: OrderStream) -> Shipments:
-    """Room for any level's shipments: an order is cut once at most for each order before it."""
-    room = 2 * len(orders.days) + 1
-    return Shipments(np.empty(room, np.uint32), np.empty(room, np.int64), np.empty(room))
+    """Empty arrays that `ship` can fill, again and again, for any level of the depot.
+
+    A shipment ends an order or uses up a supply. There is the starting stock, and at most one
+    purchase order for each order, so n orders make at most 2n + 1 shipments.
+    """
+    size = 2 * len(orders.days) + 1
+    return Shipments(np.empty(size, np.uint32), np.empty(size, np.int64), np.empty(size))
 
 
 @inner_kernel
@@ -38,30 +47,63 @@ def ship(
     quantity: int = 1,
     step: int = 1,
 ) -> Shipments:
-    """The stream is its own queue: the depot uses up the units that earlier orders reordered.
+    """Match the units that are asked for with the depot's supplies, first come, first served.
 
-    `quantity` and `step` are the network's `order_quantity` and `position_step`.
+    The rule: with base stock S (`depot_stock`), the first S units come from the starting stock,
+    and the n-th unit asked for is ready when the (n - S)-th unit bought arrives. A purchase order
+    is placed on the day of the customer's order that triggers it, and takes `lead_days`.
+
+    So the stream of orders also lists the supplies, and two indices move along it: `order` is the
+    order being filled, and `trigger` is the first one whose purchase has not been used yet.
+    `trigger` never passes `order`, since every unit that the depot owes is on order.
+
+    For example, take S = 3, a lead time of 10 days, and orders of 2 units on days 0 and 4. The
+    first order is one shipment from the starting stock. The second is two: the last unit of that
+    stock, and one of the 2 units that were bought on day 0, which is ready on day 10.
+
+    With a `quantity` of one, each order triggers a purchase of its own size. Otherwise the depot
+    buys whole lots of `quantity` whenever its position is a lot or more below S, which is an
+    (R, nQ) policy. `step` is the network's `position_step`.
+
+    The result is a view of `room`, from `allocate_shipments`. The next call overwrites it.
     """
-    days, units = orders.days, orders.units
+    days = orders.days
+    units = orders.units
+
+    def record(shipment: int, order: int, size: int, ready_day: float) -> None:
+        room.orders[shipment] = order
+        room.units[shipment] = size
+        room.ready_days[shipment] = ready_day
+
+    # The drawdown is S less the position: units that were asked for, and are not bought yet.
+    # It starts at one of step - 1, 2 step - 1, ..., quantity - 1, as the stream's phase says.
     drawdown = int(orders.lot_phase * (quantity // step)) * step + step - 1
-    count, source, left, ready = 0, 0, depot_stock - drawdown, -np.inf
+    # The supply in use: how many units are left of it, and from which day they are at the depot.
+    available = depot_stock - drawdown
+    ready_day = -np.inf
+    trigger = 0
+    count = 0
     for order in range(len(days)):
-        wanted = units[order]
-        while left < wanted:
-            due = days[source] + lead_days
-            if due >= days[order] and left > 0:
-                room.orders[count], room.units[count], room.ready_days[count] = order, left, ready
+        unfilled = units[order]
+        while available < unfilled:
+            arrival_day = days[trigger] + lead_days
+            # If the next supply is on the shelf already, both can leave as one shipment.
+            # If it is still to come, the available units leave without it.
+            if arrival_day >= days[order] and available > 0:
+                record(count, order, available, ready_day)
                 count += 1
-                wanted -= left
-                left = 0
-            bought = units[source]
+                unfilled -= available
+                available = 0
+            bought = units[trigger]
             if quantity > 1:
-                drawdown += bought
+                drawdown += units[trigger]
+                # Most orders buy no lot, and the test saves them a slow division.
                 bought = drawdown // quantity * quantity if drawdown >= quantity else 0
                 drawdown -= bought
-            left += bought
-            source, ready = source + 1, due
-        room.orders[count], room.units[count], room.ready_days[count] = order, wanted, ready
+            available += bought
+            ready_day = arrival_day
+            trigger += 1
+        record(count, order, unfilled, ready_day)
         count += 1
-        left -= wanted
+        available -= unfilled
     return Shipments(room.orders[:count], room.units[:count], room.ready_days[:count])

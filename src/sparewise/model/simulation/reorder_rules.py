@@ -1,7 +1,8 @@
-"""The system when any location orders in lots or up to a maximum, as levels in use often do.
+"""The four rules of `serving`, when any site may order in lots or up to a maximum.
 
-A plan never has such rules: its centres reorder one for one, which `serving` does much faster.
-Here every site is a queue of its uncommitted units, by the day on which they arrive.
+Levels in use often have such rules: (R, nQ) and (s, S) policies. A plan never does, since its
+centres reorder one for one. Here the depot's demand depends on the centres' rules and on who lends,
+so `depot.ship` does not apply. The depot is a shelf and a queue of arrivals, like every centre.
 """
 
 from dataclasses import replace
@@ -15,17 +16,28 @@ from sparewise.model.network import Floats, Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.model.simulation.sampling import SimulationRun
-from sparewise.model.simulation.serving import BORROWED, LATE, MISSED, OWED_DAYS, ServedUnits
+from sparewise.model.simulation.serving import (
+    BORROWED,
+    LATE,
+    LATE_LINES,
+    LINE_COLUMNS,
+    MISSED,
+    MISSED_LINES,
+    OWED_DAYS,
+    TALLY_COLUMNS,
+    ServedUnits,
+    wait_deadline,
+)
 from sparewise.model.simulation.streams import ORDERS, OrderStream
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class ReorderRules(NamedTuple):
-    """A site orders when its position is at or below its reorder point.
+    """By site, how it orders. It does so when its position is at or below its reorder point.
 
-    It orders whole lots of the difference from its base stock, or if it `is_up_to`, whatever
-    restores that base stock.
+    If `is_up_to`, it orders what restores its base stock. Otherwise it orders whole lots, where a
+    lot is the base stock less the reorder point.
     """
 
     base_stocks: Ints
@@ -33,10 +45,14 @@ class ReorderRules(NamedTuple):
     is_up_to: Ints
 
     def depot_quantity(self, *, has_single_units: bool) -> int | None:
-        """The depot's lot, if the rules are of the kind that a plan has."""
+        """The depot's order quantity if a plan could have these rules, and otherwise None."""
         quantities = self.base_stocks - self.reorder_points
-        is_uneven = self.is_up_to[0] and quantities[0] > 1 and not has_single_units
-        return None if is_uneven or (quantities[1:] > 1).any() else int(quantities[0])
+        if (quantities[1:] > 1).any():
+            return None
+        # Orders of several units overshoot the reorder point, so the purchases vary in size.
+        if self.is_up_to[0] and quantities[0] > 1 and not has_single_units:
+            return None
+        return int(quantities[0])
 
 
 class ServedByRules(NamedTuple):
@@ -48,14 +64,19 @@ class ServedByRules(NamedTuple):
 
 
 class RuleRun(SimulationRun):
+    """A simulation under `rules`. It also measures the positions and the purchase orders."""
+
     def __init__(
         self, part: Part, network: Network, demand: DemandLaw, rules: ReorderRules
     ) -> None:
         super().__init__(part, network, demand, rules.base_stocks)
-        self._rules, self._positions = rules, np.zeros(len(rules.base_stocks))
-        self._purchase_orders = self._lines = 0.0
+        self._rules = rules
+        self._position_sums = np.zeros(len(rules.base_stocks))
+        self._purchase_orders = 0.0
+        self._lines = 0.0
 
     def evaluation(self) -> Evaluation:
+        """The figures so far, with the purchase orders that were counted."""
         purchases = sum(self._part.lines_per_year) * self._purchase_orders / max(self._lines, 1)
         return replace(
             super().evaluation(),
@@ -66,123 +87,190 @@ class RuleRun(SimulationRun):
 
     def _serve(self, orders: OrderStream) -> ServedUnits:
         served, positions, purchase_orders = serve_by_rules(self._network, orders, self._rules)
-        self._positions += positions
+        self._position_sums += positions
         self._purchase_orders += purchase_orders
         self._lines += orders.totals[1:, :, ORDERS].sum()
         return served
 
     def _mean_positions(self) -> Floats:
+        """With whole lots, a position is uniform above the reorder point. Others are measured."""
         rules = self._rules
-        even = (rules.base_stocks + rules.reorder_points + 1) / 2
-        is_even = (rules.is_up_to == 0) | (even == rules.base_stocks)
-        return np.where(is_even, even, self._positions / self.blocks)
+        uniform_means = (rules.base_stocks + rules.reorder_points + 1) / 2
+        is_one_for_one = uniform_means == rules.base_stocks
+        is_uniform = (rules.is_up_to == 0) | is_one_for_one
+        return np.where(is_uniform, uniform_means, self._position_sums / self.blocks)
 
 
 @kernel
 def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -> ServedByRules:
-    sites, lenders, transit_days = len(network.rates), network.lenders, network.transit_days
-    tallies = np.zeros((len(orders.totals), sites, 4))
-    line_tallies = np.zeros((len(orders.totals), sites, 2))
-    borrowed, delay_days = np.zeros((2, sites, lenders.shape[1])), np.zeros((2, sites))
-    size = (4 + lenders.shape[1]) * (orders.most_in_flight + 2)
-    due_days, due_units = np.empty((sites, size)), np.empty((sites, size), np.int64)
-    counts, position_sums = np.zeros((4, sites), np.int64), np.zeros(sites)
-    heads, tails, positions, shelves = counts[0], counts[1], counts[2], counts[3]
-    purchases = np.zeros(2, np.int64)
+    """Serve `orders` by the four rules of `serving`, while each site reorders by `rules`.
+
+    The steps are inner functions, which Numba inlines, and the loop at the end applies them.
+    """
+    sites = len(network.rates)
+    lenders = network.lenders
+    transit_days = network.transit_days
+
+    tallies = np.zeros((len(orders.totals), sites, TALLY_COLUMNS))
+    line_tallies = np.zeros((len(orders.totals), sites, LINE_COLUMNS))
+    borrowed = np.zeros((sites, lenders.shape[1]))
+    delay_days = np.zeros(sites)
+    mean_positions = np.zeros(sites)
+    purchase_orders = np.zeros(1, np.int64)  # an array, so that a step can add to it
+
+    # A site's free units are on its shelf or in its queue, a ring buffer from head up to tail.
+    ring_size = (4 + lenders.shape[1]) * (orders.most_in_flight + 2)
+    due_days = np.empty((sites, ring_size))
+    due_units = np.empty((sites, ring_size), np.int64)
+    heads = np.zeros(sites, np.int64)
+    tails = np.zeros(sites, np.int64)
+    shelves = np.zeros(sites, np.int64)
+    positions = np.zeros(sites, np.int64)
     for each in range(sites):
+        # An irrational multiplier starts each site at a different point of its order cycle.
         phase = orders.lot_phase * (1 + each * 100 * _GOLDEN_RATIO) % 1.0
         drawdown = int(phase * (rules.base_stocks[each] - rules.reorder_points[each]))
-        positions[each] = shelves[each] = rules.base_stocks[each] - drawdown
-        position_sums[each] = positions[each]
+        shelves[each] = rules.base_stocks[each] - drawdown
+        positions[each] = shelves[each]
+        mean_positions[each] = shelves[each]
 
     def receive(site: int, today: float) -> None:
-        while heads[site] < tails[site] and due_days[site, heads[site] % size] < today:
-            shelves[site] += due_units[site, heads[site] % size]
+        """Move all that has come from the queue to the shelf."""
+        while heads[site] < tails[site] and due_days[site, heads[site] % ring_size] < today:
+            shelves[site] += due_units[site, heads[site] % ring_size]
             heads[site] += 1
 
-    def expect(site: int, units: int, day: float) -> None:
-        due_days[site, tails[site] % size], due_units[site, tails[site] % size] = day, units
+    def add_to_queue(site: int, units: int, day: float) -> None:
+        slot = tails[site] % ring_size
+        due_days[site, slot] = day
+        due_units[site, slot] = units
         tails[site] += 1
 
     def take_next(site: int, most: int) -> tuple[int, float]:
-        """Commit units from the front of the queue, and give their number and their day."""
+        """Take up to `most` of the earliest free units. Gives how many, and their arrival day."""
         if shelves[site] > 0:
             taken = min(shelves[site], most)
             shelves[site] -= taken
             return taken, -np.inf
-        slot = heads[site] % size
+        slot = heads[site] % ring_size
         taken = min(due_units[site, slot], most)
         due_units[site, slot] -= taken
-        heads[site] += due_units[site, slot] == 0
+        if due_units[site, slot] == 0:
+            heads[site] += 1
         return taken, due_days[site, slot]
 
-    def lower_position(site: int, units: int, order: int) -> int:
-        """Give what the site's rule then orders."""
-        position, top, wanted = positions[site] - units, rules.base_stocks[site], 0
-        if position <= rules.reorder_points[site]:
-            lot = 1 if rules.is_up_to[site] else top - rules.reorder_points[site]
-            wanted = (top - position) // lot * lot
-        positions[site] = position + wanted
-        position_sums[site] += (wanted - units) * (1 - (order + 1) / len(orders.days))
-        return wanted
-
-    def units_by(site: int, deadline: float, most: int) -> int:
-        """The site's uncommitted units that come by then, counted up to `most`."""
-        units, slot = shelves[site], heads[site]
-        while units < most and slot < tails[site] and due_days[site, slot % size] <= deadline:
-            units, slot = units + due_units[site, slot % size], slot + 1
+    def free_units_by(site: int, deadline: float, most: int) -> int:
+        """The free units that are on the shelf or come by `deadline`, counted up to `most`."""
+        units = shelves[site]
+        slot = heads[site]
+        while units < most and slot < tails[site] and due_days[site, slot % ring_size] <= deadline:
+            units += due_units[site, slot % ring_size]
+            slot += 1
         return min(units, most)
 
-    def reorder(site: int, units: int, order: int, today: float, is_counted: int) -> None:
-        wanted = units if site == 0 else lower_position(site, units, order)
-        bought = lower_position(0, wanted, order)
-        if bought > 0:
-            expect(0, bought, today + network.lead_days)
-            purchases[is_counted] += 1
-        while site > 0 and wanted > 0:
-            taken, ready = take_next(0, wanted)
-            expect(site, taken, max(ready, today) + transit_days[site])
-            delay_days[is_counted, site] += taken * max(ready - today, 0.0)
-            wanted -= taken
+    def lower_position(site: int, units: int, order: int) -> int:
+        """Lower the position by `units`, and give how many the site's rule then orders."""
+        position = positions[site] - units
+        base_stock = rules.base_stocks[site]
+        ordered = 0
+        if position <= rules.reorder_points[site]:
+            quantity = 1 if rules.is_up_to[site] else base_stock - rules.reorder_points[site]
+            ordered = (base_stock - position) // quantity * quantity
+        positions[site] = position + ordered
+        # A change counts in the mean by the share of the orders that are still to come.
+        mean_positions[site] += (ordered - units) * (1 - (order + 1) / len(orders.days))
+        return ordered
 
-    for order in range(len(orders.days)):
-        today, site, units = orders.days[order], int(orders.sites[order]), orders.units[order]
-        batch = orders.batches[order]
-        is_counted = min(batch, 1)
-        deadline = today + network.pipeline_days if network.pipeline_days > 0.0 else -np.inf
-        receive(0, today)
-        receive(site, today)
-        missed, in_time = max(units - shelves[site], 0), units_by(site, deadline, units)
-        latest = deadline - transit_days[site]
-        if site > 0 and latest >= today:
-            is_quick = latest >= today + network.lead_days
-            in_time = units if is_quick else in_time + units_by(0, latest, units - in_time)
-        # The units that come in time are reordered before any lender's.
-        own, reordered = units, 0
+    def reorder(site: int, units: int, order: int, today: float, is_counted: bool) -> None:
+        """After a demand for `units`, place the transfer order and purchase order that are due."""
+        from_depot = units if site == 0 else lower_position(site, units, order)
+        bought = lower_position(0, from_depot, order)
+        if bought > 0:
+            add_to_queue(0, bought, today + network.lead_days)
+            if is_counted:
+                purchase_orders[0] += 1
+        while site > 0 and from_depot > 0:
+            taken, ready_day = take_next(0, from_depot)
+            add_to_queue(site, taken, max(ready_day, today) + transit_days[site])
+            from_depot -= taken
+            if is_counted:
+                delay_days[site] += taken * max(ready_day - today, 0.0)
+
+    def units_in_time(site: int, units: int, deadline: float, today: float) -> int:
+        """Rules 1 and 2: how many of `units` the site can serve by `deadline` without a lender."""
+        in_time = free_units_by(site, deadline, units)
+        last_ship_day = deadline - transit_days[site]
+        if site > 0 and last_ship_day >= today:
+            if last_ship_day >= today + network.lead_days:
+                in_time = units  # even a new purchase order would come in time
+            else:
+                in_time += free_units_by(0, last_ship_day, units - in_time)
+        return in_time
+
+    def borrow_and_reorder(
+        site: int, units: int, in_time: int, order: int, today: float, is_counted: bool
+    ) -> int:
+        """Rule 3, for the units that are not `in_time`. Gives how many the site serves itself.
+
+        The depot serves first come, first served. So the site reorders the units that come in time
+        before any lender reorders, and its late units after them, as in `serving`.
+        """
+        own_units = units
+        reordered = 0
         for rank in range(lenders.shape[1]):
             lender = lenders[site, rank]
-            if own == in_time or lender < 0:
+            if own_units == in_time or lender < 0:
                 break
             receive(lender, today)
-            lent = min(shelves[lender], own - in_time)
+            lent = min(shelves[lender], own_units - in_time)
             if lent > 0:
                 reorder(site, in_time - reordered, order, today, is_counted)
+                reordered = in_time
                 shelves[lender] -= lent
                 reorder(lender, lent, order, today, is_counted)
-                borrowed[is_counted, site, rank] += lent
-                own, reordered = own - lent, in_time
-        reorder(site, own - reordered, order, today, is_counted)
-        tallies[batch, site, MISSED] += missed
-        tallies[batch, site, BORROWED] += units - own
+                own_units -= lent
+                if is_counted:
+                    borrowed[site, rank] += lent
+        reorder(site, own_units - reordered, order, today, is_counted)
+        return own_units
+
+    def hand_over(site: int, units: int, batch: int, deadline: float, today: float) -> int:
+        """Give the customer the site's next free units. Gives how many are late (rule 4)."""
         late = 0
-        while own > 0:
-            taken, day = take_next(site, own)
-            late, own = late + taken * (day > deadline), own - taken
-            tallies[batch, site, OWED_DAYS] += taken * max(day - today, 0.0)
-            delay_days[is_counted, 0] += (site == 0) * taken * max(day - today, 0.0)
-        tallies[batch, site, LATE] += late
+        while units > 0:
+            taken, day = take_next(site, units)
+            units -= taken
+            if day > deadline:
+                late += taken
+            waits = taken * max(day - today, 0.0)
+            tallies[batch, site, OWED_DAYS] += waits
+            if site == 0 and batch > 0:
+                delay_days[0] += waits
+        return late
+
+    def lines_short(order: int, short: int) -> int:
+        """The order's lines times the share of its units that are short, rounded up."""
         lines = orders.bundled_lines[order] if len(orders.bundled_lines) else 1
-        line_tallies[batch, site, 0] += -(-missed * lines // units)
-        line_tallies[batch, site, 1] += -(-late * lines // units)
-    served = ServedUnits(tallies, borrowed[1], delay_days[1], line_tallies)
-    return ServedByRules(served, position_sums, purchases[1])
+        return -(-short * lines // orders.units[order])  # type: ignore[no-any-return]
+
+    for order in range(len(orders.days)):
+        today = orders.days[order]
+        site = int(orders.sites[order])
+        units = orders.units[order]
+        batch = orders.batches[order]
+        deadline = wait_deadline(today, network.pipeline_days)
+
+        receive(0, today)
+        receive(site, today)
+        missed = max(units - shelves[site], 0)
+        in_time = units_in_time(site, units, deadline, today)
+        own_units = borrow_and_reorder(site, units, in_time, order, today, batch > 0)
+        late = hand_over(site, own_units, batch, deadline, today)
+
+        tallies[batch, site, MISSED] += missed
+        tallies[batch, site, BORROWED] += units - own_units
+        tallies[batch, site, LATE] += late
+        line_tallies[batch, site, MISSED_LINES] += lines_short(order, missed)
+        line_tallies[batch, site, LATE_LINES] += lines_short(order, late)
+    served = ServedUnits(tallies, borrowed, delay_days, line_tallies)
+    return ServedByRules(served, mean_positions, purchase_orders[0])

@@ -1,4 +1,12 @@
-"""Random streams of customer orders. They do not depend on stock, so profiles can share them."""
+"""Random streams of customer orders. They do not depend on stock, so profiles can share them.
+
+- The *horizon* is the longest that a unit is on order. Orders of the last horizon are *in flight*.
+- A *warm-up* fills the pipelines. Its orders are served, but not counted.
+- A *replication* is a span of time with one draw of the uncertain rates.
+- A *batch* is one or more replications. Batches are nearly independent, which gives the margins.
+- A *bundle* is all orders of a site within one *tick* of time, served as one order. Bundles keep
+  the work for a fast mover bounded.
+"""
 
 import zlib
 from typing import NamedTuple
@@ -10,27 +18,36 @@ from sparewise.compiled import brief_kernel, inner_kernel, kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints
 from sparewise.model.part import Part
+from sparewise.model.simulation.arrivals import WARM_UP_HORIZONS, StreamLayout, draw_arrivals
 from sparewise.model.simulation.draws import draw_factors, draw_sizes
 
-# Totals per batch and site: units and orders drawn; then the units expected, times each power from
-# 0 to 3 of the site's rate factor; and times the square and the cube of the network's.
-UNITS, ORDERS, EXPECTED = range(3)
-_TOTALS = 8
+# The columns of `OrderStream.totals`.
+UNITS = 0
+ORDERS = 1
+# The first of six control variates: the units expected at the mean rate, times 1, f, f², f³, g²
+# and g³. Here f is the site's rate factor, and g is the network's.
+EXPECTED = 2
+_TOTAL_COLUMNS = 8
 
 _NO_BUNDLES = np.empty(0, np.int64)
 _MAX_BATCHES = 64
-# With laterals, the state depends on demand a little older than the longest lead time.
-_WARM_UP_HORIZONS = 1.5
+# At known rates, a replication is at least as long as this many warm-ups.
 _REPLICATION_WARM_UPS = 6
+
+# The ticks in a horizon are one of these, divided by the coefficient of variation of its demand.
+_TICKS_FOR_ONE_SITE = 6
+_TICKS_FOR_A_NETWORK = 16
+_MIN_TICKS = 30
 _MAX_BUNDLES_IN_FLIGHT = 750
-_LEAST_TICKS = 30
+_MIN_ORDERS_PER_BUNDLE = 3
 
 
 class OrderStream(NamedTuple):
-    """Orders in time order. Those of batch 0 only warm the pipeline up.
+    """Orders in time order: each has a day, a site, its units and a batch. Batch 0 is the warm-up.
 
     Long gaps between orders are cut short, so the days order events but do not measure time.
-    Where a fast mover's orders are drawn in bundles, `bundled_lines` says how many each holds.
+    `totals[batch, site]` has the columns above. `most_in_flight` is the most orders in any horizon.
+    If the orders are bundles, `bundled_lines` says how many lines each holds; if not, it is empty.
     `lot_phase` is the share of a lot that the depot has used up when the stream begins.
     """
 
@@ -45,100 +62,87 @@ class OrderStream(NamedTuple):
 
 
 def random_numbers(part: Part, seed: int, purpose: str) -> np.random.Generator:
-    """A stream of its own for each part and purpose, so that no two parts share their errors."""
+    """A generator of its own for each part and purpose, so that no two share their errors."""
     keys = [zlib.crc32(text.encode(errors="replace")) for text in (part.sku, purpose)]
     return np.random.Generator(np.random.SFC64([seed, *keys]))
-
-
-@brief_kernel
-def tick_days(demand: DemandLaw) -> float:
-    """For a fast mover, the tick in which each site's orders are drawn as one bundle; else zero.
-
-    A bundle is kept small beside the spread of lead-time demand, and so adds little to it.
-    """
-    in_flight, sites = _in_flight(demand), int(np.count_nonzero(demand.order_rates))
-    spread = (1 / max(in_flight, 1.0) + _least_variance(demand)) ** 0.5
-    ticks = max((6 if len(demand.order_rates) == 1 else 16) / spread, _LEAST_TICKS)
-    ticks = max(min(ticks, _MAX_BUNDLES_IN_FLIGHT / max(sites, 1)), _LEAST_TICKS)
-    return demand.horizon_days / ticks if in_flight > 3 * ticks * sites else 0.0
-
-
-@inner_kernel
-def _in_flight(demand: DemandLaw) -> float:
-    return float(sum(demand.order_rates) * demand.horizon_days)
-
-
-@inner_kernel
-def _least_variance(demand: DemandLaw) -> float:
-    """The variance of the whole network's rate factor, which is below that of any site's."""
-    shares, variance = demand.estimated_shares, 0.0
-    for site in range(len(shares)):
-        variance += (shares[site] * demand.own_cvs[site]) ** 2
-    return float(variance + (sum(shares) * demand.shared_cv) ** 2)
-
-
-@brief_kernel
-def rate_share(demand: DemandLaw) -> float:
-    """About how much of the variance of lead-time demand comes from the uncertain rates."""
-    by_site = 0.0
-    for site in range(len(demand.order_rates)):
-        variance = demand.shared_cv**2 * demand.is_estimated[site] + demand.own_cvs[site] ** 2
-        by_site += (demand.order_rates[site] * demand.horizon_days) ** 2 * variance
-    by_site /= max(_in_flight(demand), 1e-300)
-    ratio = max(by_site, _in_flight(demand) * _least_variance(demand))
-    return ratio / (1 + ratio)
-
-
-@brief_kernel
-def _drawn_per_day(demand: DemandLaw) -> float:
-    tick = tick_days(demand)
-    return float(np.count_nonzero(demand.order_rates) / tick if tick else sum(demand.order_rates))
-
-
-@brief_kernel
-def shortest_replication(demand: DemandLaw) -> float:
-    """The fewest orders to simulate after a warm-up, before the rates are drawn anew.
-
-    The more of the variance of lead-time demand comes from the uncertain rate, the fewer.
-    """
-    warm_ups = _REPLICATION_WARM_UPS / (1 + _in_flight(demand) * _least_variance(demand)) ** 0.5
-    days = max(warm_ups, 1) * _WARM_UP_HORIZONS * demand.horizon_days
-    return float(max(days * _drawn_per_day(demand), 4 * len(demand.order_rates) + 8))
 
 
 def draw_orders(
     demand: DemandLaw, count: int, rng: np.random.Generator, *, is_stratified: bool = False
 ) -> OrderStream:
-    """About `count` orders after warm-up, in batches long enough to be nearly independent.
+    """About `count` orders, and their warm-ups, in batches long enough to be nearly independent.
 
-    Uncertain rates are drawn anew for each replication, which has its own warm-up. A stratified
-    stream has each size and each rate in its right share, so its batches say nothing of its error.
+    A stratified stream has each size and each rate in its right share. That makes it more
+    accurate, but its batches then say nothing of its error.
     """
-    tick, sites, per_day = tick_days(demand), len(demand.order_rates), _drawn_per_day(demand)
-    warm_up, shortest = (
-        _WARM_UP_HORIZONS * demand.horizon_days * per_day,
-        shortest_replication(demand),
-    )
-    batches = int(min(max(count // shortest, 1), _MAX_BATCHES))
-    batch, is_uncertain = max(count / batches, shortest), demand.is_uncertain
-    replications = int(batch // shortest) if is_uncertain else 1
-    factors = np.empty((batches * replications, sites))
-    room = int(1.1 * batches * (batch + replications * warm_up)) + 1000
-    state, span = rng.bit_generator.state, batch / replications / per_day
+    layout, size = _lay_out(demand, count)
+    factors = np.empty((layout.batches * layout.replications, len(demand.order_rates)))
+    first_state = rng.bit_generator.state
     while True:
-        days, units = np.empty(room), np.empty(room, np.int64)
-        places, labels = np.empty(room, np.int32), np.empty(room, np.int32)
-        totals = np.zeros((batches + 1, sites, _TOTALS))
-        lines = np.empty(room if tick else 0, np.int64)
-        orders = OrderStream(days, places, units, labels, totals, 0, lines)
-        end, in_flight = _draw(
-            demand, rng, factors, span, tick, is_uncertain, is_stratified, orders
-        )
-        if end < room:
-            drawn = days[:end], places[:end], units[:end], labels[:end]
-            return OrderStream(*drawn, totals, in_flight, lines[:end], rng.random())
-        room *= 2
-        rng.bit_generator.state = state
+        room = _empty_stream(layout, len(demand.order_rates), size)
+        end, most_in_flight = _fill_stream(demand, rng, layout, factors, is_stratified, room)
+        if end < size:
+            return OrderStream(
+                days=room.days[:end],
+                sites=room.sites[:end],
+                units=room.units[:end],
+                batches=room.batches[:end],
+                totals=room.totals,
+                most_in_flight=most_in_flight,
+                bundled_lines=room.bundled_lines[:end],
+                lot_phase=rng.random(),
+            )
+        # Draw the same orders again with more room. New ones would bias against busy streams.
+        size *= 2
+        rng.bit_generator.state = first_state
+
+
+@brief_kernel
+def tick_days(demand: DemandLaw) -> float:
+    """For a fast mover, the length of the tick whose orders form a bundle. For others, zero.
+
+    A bundle is kept small beside the standard deviation of lead-time demand, so adds little to it.
+    """
+    in_flight = _mean_in_flight(demand)
+    sites = int(np.count_nonzero(demand.order_rates))
+    variation = (1 / max(in_flight, 1.0) + _network_rate_variance(demand)) ** 0.5
+    resolution = _TICKS_FOR_ONE_SITE if len(demand.order_rates) == 1 else _TICKS_FOR_A_NETWORK
+    ticks = min(resolution / variation, _MAX_BUNDLES_IN_FLIGHT / max(sites, 1))
+    ticks = max(ticks, _MIN_TICKS)
+    if in_flight > _MIN_ORDERS_PER_BUNDLE * ticks * sites:
+        return demand.horizon_days / ticks
+    return 0.0
+
+
+@brief_kernel
+def rate_share(demand: DemandLaw) -> float:
+    """About what share of the variance of lead-time demand comes from the uncertain rates.
+
+    A Poisson count of mean m, whose rate factor has variance v, has the variance m + m²v. The ratio
+    of the second term to the first is taken site by site and for the network. The larger counts.
+    """
+    rate_term = 0.0
+    for site in range(len(demand.order_rates)):
+        shared_variance = demand.shared_cv**2 if demand.is_estimated[site] else 0.0
+        variance = shared_variance + demand.own_cvs[site] ** 2
+        rate_term += (demand.order_rates[site] * demand.horizon_days) ** 2 * variance
+    in_flight = _mean_in_flight(demand)
+    ratio_by_site = rate_term / max(in_flight, 1e-300)
+    ratio = max(ratio_by_site, in_flight * _network_rate_variance(demand))
+    return ratio / (1 + ratio)
+
+
+@brief_kernel
+def shortest_replication(demand: DemandLaw) -> float:
+    """The fewest orders to simulate after a warm-up, before the rates are drawn again.
+
+    The more of the variance of lead-time demand comes from the uncertain rates, the fewer.
+    """
+    variance_ratio = 1 + _mean_in_flight(demand) * _network_rate_variance(demand)
+    warm_ups = max(_REPLICATION_WARM_UPS / variance_ratio**0.5, 1)
+    days = warm_ups * WARM_UP_HORIZONS * demand.horizon_days
+    a_few_for_each_site = 4 * len(demand.order_rates) + 8
+    return float(max(days * _drawn_per_day(demand), a_few_for_each_site))
 
 
 @brief_kernel
@@ -151,74 +155,101 @@ def count_in_flight(days: Floats, horizon_days: float) -> int:
     return most
 
 
-@kernel
-def _draw(
-    demand: DemandLaw,
-    rng: np.random.Generator,
-    factors: Floats,
-    replication_days: float,
-    tick: float,
-    is_uncertain: bool,
-    is_stratified: bool,
-    orders: OrderStream,
-) -> tuple[int, int]:
-    """Fill `orders`. Gives how many were drawn, or all of the room if it ran out, and the most in
-    flight. `factors[replication, site]` is room for the factors on the rates.
-    """
-    days, sites, batches, totals = orders.days, orders.sites, orders.batches, orders.totals
-    count, horizon_days = len(demand.order_rates), demand.horizon_days
-    reach, per_batch = np.empty(count), len(factors) // (len(totals) - 1)
-    drawn, clock = np.uint64(0), 0.0
-    draw_factors(demand, rng, is_stratified, factors)
-    for replication in range(len(factors)):
-        batch, now, own = replication // per_batch + 1, 0.0, factors[replication]
-        if is_uncertain or replication == 0:
-            now, clock = -_WARM_UP_HORIZONS * horizon_days, clock + 2 * horizon_days
-        _expect(demand, own, replication_days, reach, totals[batch])
-        total_rate = reach[count - 1]
-        mean_gap = 1 / total_rate
-        while now < replication_days:
-            if drawn + count >= len(days):
-                return len(days), 0
-            if tick > 0.0:
-                # At a random moment of the tick, or a lead time would hold a whole number of them.
-                span = min(tick, (0.0 if now < 0.0 else replication_days) - now)
-                day, first = clock + rng.random() * span, int(rng.random() * count)
-                for turn in range(count):
-                    site = (first + turn) % count
-                    bundle = rng.poisson(demand.order_rates[site] * own[site] * span)
-                    days[drawn], sites[drawn], batches[drawn] = day, site, batch * (now >= 0.0)
-                    orders.bundled_lines[drawn] = bundle
-                    drawn += np.uint64(bundle > 0)
-                now, clock = now + span, clock + span
-                continue
-            gap = rng.standard_exponential() * mean_gap
-            now, clock = now + gap, clock + min(gap, replication_days - now, 2 * horizon_days)
-            point, site, left = rng.random() * total_rate, 0, count
-            while left > 1:  # bisection, with no branch to mispredict
-                half = left >> 1
-                site += half * (point >= reach[np.uint64(site + half - 1)])
-                left -= half
-            days[drawn], sites[drawn], batches[drawn] = clock, site, batch * (now >= 0.0)
-            drawn += np.uint64(now < replication_days)
-    end, units, lines = np.int64(drawn), orders.units, orders.bundled_lines
-    draw_sizes(demand, rng, sites[:end], batches[:end], lines[:end], is_stratified, units)
-    for order in range(end):
-        place = np.uint64(batches[order]), np.uint64(sites[order])
-        totals[place[0], place[1], UNITS] += units[order]
-        totals[place[0], place[1], ORDERS] += lines[order] if tick > 0.0 else 1
-    return int(end), count_in_flight(days[:end], horizon_days)
+@inner_kernel
+def _mean_in_flight(demand: DemandLaw) -> float:
+    return float(sum(demand.order_rates) * demand.horizon_days)
 
 
 @inner_kernel
-def _expect(demand: DemandLaw, factors: Floats, days: float, reach: Floats, totals: Floats) -> None:
-    """Add a replication to its batch's `totals`, and put the cumulative rates in `reach`."""
-    total_rate = overall = 0.0
-    for site in range(len(factors)):
-        total_rate += demand.order_rates[site] * factors[site]
-        overall += demand.estimated_shares[site] * factors[site]
-        reach[site] = total_rate
-    for site in range(len(factors)):
-        expected, own = demand.unit_rates[site] * days, factors[site]
-        for column, power in enumerate((1.0, own, own**2, own**3, overall**2, overall**3)):
-            totals[site, EXPECTED + column] += expected * power
+def _network_rate_variance(demand: DemandLaw) -> float:
+    """About the variance of the whole network's rate factor."""
+    shares = demand.estimated_shares
+    own_variance = 0.0
+    for site in range(len(shares)):
+        own_variance += (shares[site] * demand.own_cvs[site]) ** 2
+    return float(own_variance + (sum(shares) * demand.shared_cv) ** 2)
+
+
+@brief_kernel
+def _drawn_per_day(demand: DemandLaw) -> float:
+    """The orders in a day of the stream, or the bundles if it has those."""
+    tick = tick_days(demand)
+    if tick > 0.0:
+        return float(np.count_nonzero(demand.order_rates) / tick)
+    return float(sum(demand.order_rates))
+
+
+def _lay_out(demand: DemandLaw, count: int) -> tuple[StreamLayout, int]:
+    """Divide `count` orders into batches and replications. Also gives a size to allocate."""
+    per_day = _drawn_per_day(demand)
+    shortest = shortest_replication(demand)
+    is_uncertain = demand.is_uncertain
+    batches = int(min(max(count // shortest, 1), _MAX_BATCHES))
+    batch_orders = max(count / batches, shortest)
+    replications = int(batch_orders // shortest) if is_uncertain else 1
+    replication_days = batch_orders / replications / per_day
+    layout = StreamLayout(batches, replications, replication_days, tick_days(demand), is_uncertain)
+    warm_up_orders = WARM_UP_HORIZONS * demand.horizon_days * per_day
+    size = int(1.1 * batches * (batch_orders + replications * warm_up_orders)) + 1000
+    return layout, size
+
+
+def _empty_stream(layout: StreamLayout, sites: int, size: int) -> OrderStream:
+    return OrderStream(
+        days=np.empty(size),
+        sites=np.empty(size, np.int32),
+        units=np.empty(size, np.int64),
+        batches=np.empty(size, np.int32),
+        totals=np.zeros((layout.batches + 1, sites, _TOTAL_COLUMNS)),
+        most_in_flight=0,
+        bundled_lines=np.empty(size if layout.tick_days else 0, np.int64),
+    )
+
+
+@kernel
+def _fill_stream(
+    demand: DemandLaw,
+    rng: np.random.Generator,
+    layout: StreamLayout,
+    factors: Floats,
+    is_stratified: bool,
+    room: OrderStream,
+) -> tuple[int, int]:
+    """Draw the rates into `factors`, then the arrivals and the sizes into `room`.
+
+    Gives the number of orders, or the size of `room` if they do not fit, and the most in flight.
+    """
+    days = room.days
+    sites = room.sites
+    batches = room.batches
+    lines = room.bundled_lines
+    draw_factors(demand, rng, is_stratified, factors)
+    end = draw_arrivals(demand, rng, layout, factors, days, sites, batches, lines)
+    if end == len(days):
+        return end, 0
+    draw_sizes(demand, rng, sites[:end], batches[:end], lines[:end], is_stratified, room.units)
+    for order in range(end):
+        batch = np.uint64(batches[order])
+        site = np.uint64(sites[order])
+        room.totals[batch, site, UNITS] += room.units[order]
+        room.totals[batch, site, ORDERS] += lines[order] if layout.tick_days > 0.0 else 1
+    _add_expected_units(demand, layout, factors, room.totals)
+    return end, count_in_flight(days[:end], demand.horizon_days)
+
+
+@inner_kernel
+def _add_expected_units(
+    demand: DemandLaw, layout: StreamLayout, factors: Floats, totals: Floats
+) -> None:
+    """Fill the columns of `totals` from `EXPECTED` on."""
+    replications, sites = factors.shape
+    for replication in range(replications):
+        batch = replication // layout.replications + 1
+        overall = 0.0
+        for site in range(sites):
+            overall += demand.estimated_shares[site] * factors[replication, site]
+        for site in range(sites):
+            expected = demand.unit_rates[site] * layout.replication_days
+            own = factors[replication, site]
+            for column, power in enumerate((1.0, own, own**2, own**3, overall**2, overall**3)):
+                totals[batch, site, EXPECTED + column] += expected * power

@@ -19,28 +19,35 @@ class SimPyNetwork:
     """Containers are the shelves; `due` is what tells a centre when its next free unit comes."""
 
     def __init__(self, part: Part, profile: tuple[int, ...]) -> None:
-        self.part, self.env, self.served = part, simpy.Environment(), Counter()
+        self.part = part
+        self.env = simpy.Environment()
+        self.served = Counter()
         self.depot, *self.shelves = (simpy.Container(self.env, init=level) for level in profile)
         self.depot_due, *self.due = (deque([-1.0] * level) for level in profile)
-        self.lenders, self.rng = lenders_of(part), random.Random(0)
+        self.lenders = lenders_of(part)
+        self.rng = random.Random(0)
         for site, centre in enumerate(part.centres):
             self.env.process(self.customers(site, centre.demand_per_year / 365))
 
     def customers(self, site: int, rate: float):
         while True:
             yield self.env.timeout(self.rng.expovariate(rate))
-            supplier, outcome = site, "direct"
-            if self.shelves[site].level == 0:
-                outcome = "pipeline"
-                if self.due[site][0] > self.env.now + self.part.window_days:
-                    stocked = [
-                        other for other, _ in self.lenders[site] if self.shelves[other].level
-                    ]
-                    supplier, outcome = (stocked[0], "lateral") if stocked else (site, "late")
+            supplier, outcome = self.choose_supplier(site)
             self.served[outcome] += 1
             self.shelves[supplier].get(1)
             self.env.process(self.resupply_depot())
             self.env.process(self.resupply(supplier))
+
+    def choose_supplier(self, site: int) -> tuple[int, str]:
+        """The centre that serves a demand at `site`, and by which of the four rules."""
+        if self.shelves[site].level > 0:
+            return site, "direct"
+        if self.due[site][0] <= self.env.now + self.part.window_days:
+            return site, "pipeline"
+        for lender, _ in self.lenders[site]:
+            if self.shelves[lender].level > 0:
+                return lender, "lateral"
+        return site, "late"
 
     def resupply_depot(self):
         self.depot_due.append(self.env.now + self.part.lead_time_days)
@@ -61,9 +68,11 @@ def main() -> None:
     start = time.process_time()
     ours = simulate(DREDGING, _PROFILE, orders=_OUR_DEMANDS)
     our_rate = _OUR_DEMANDS / (time.process_time() - start)
-    network, start = SimPyNetwork(DREDGING, _PROFILE), time.process_time()
+    network = SimPyNetwork(DREDGING, _PROFILE)
+    start = time.process_time()
     network.env.run(365 * _SIMPY_DEMANDS / sum(site.demand_per_year for site in DREDGING.centres))
-    served, demands = network.served, network.served.total()
+    served = network.served
+    demands = served.total()
     simpy_rate = demands / (time.process_time() - start)
     for name, rate, direct, window in (
         ("Sparewise", our_rate, ours.direct_service, ours.window_service),

@@ -13,8 +13,12 @@ def serve(part, profile, days, sites, units, use_laterals=True, count_pipeline=T
     Their `lines[what, site]` are the numbers of the orders with a unit missed, or late.
     """
     lenders = [[]] + [[lender + 1 for lender, _ in lanes] for lanes in lenders_of(part)]
-    shelves, waiting = list(profile), [deque() for _ in profile]
-    totals, events, ticket, under_way = Counter(), [], count(), []
+    shelves = list(profile)
+    waiting = [deque() for _ in profile]  # by site: since when, and for whom, each unit is owed
+    under_way = []  # the site and the arrival day of each unit that has been shipped or bought
+    events = []
+    ticket = count()  # keeps the events of one moment in the order in which they were scheduled
+    totals = Counter()
     totals.lines = defaultdict(set)
 
     def schedule(day, *event):
@@ -27,15 +31,15 @@ def serve(part, profile, days, sites, units, use_laterals=True, count_pipeline=T
         schedule(arrival, "delivery", site)
 
     def ask_depot(day, site):
+        """The site reorders one unit, and the depot buys one in its place."""
         under_way.append((0, day + part.lead_time_days))
         schedule(day + part.lead_time_days, "delivery", 0)
         if shelves[0] == 0:
             waiting[0].append((day, site))
-            return False
+            return
         shelves[0] -= 1
         if site:
             ship(day, site)
-        return True
 
     def next_free_unit(day, site):
         """When the first unit that nobody waits for would come, the demand's own order included."""
@@ -52,7 +56,8 @@ def serve(part, profile, days, sites, units, use_laterals=True, count_pipeline=T
     def demand(day, site, line):
         if shelves[site] > 0:
             totals["direct", site] += 1
-            shelves[site] -= site > 0
+            if site > 0:  # the depot's own unit leaves its shelf in `ask_depot`
+                shelves[site] -= 1
             return ask_depot(day, site)
         totals.lines["missed", site].add(line)
         window = part.window_days * (1 + 1e-9)

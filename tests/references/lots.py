@@ -13,10 +13,13 @@ from scipy import stats
 def one_for_one_tables(part, positions, levels):
     """`[depot position, site, level]`: cost, and the shares missed at once and in the window."""
     rates = np.array([site.demand_per_year for site in part.locations]) / 365
-    total, lead, window = rates.sum(), part.lead_time_days, part.window_days
+    total = rates.sum()
+    lead = part.lead_time_days
+    window = part.window_days
     counts = np.arange(max(int(stats.poisson.isf(1e-12, total * lead)) + 2, levels))
 
     def owed(days):
+        """By position, the distribution of the depot's backorders at this lead time."""
         demand = stats.poisson.pmf(counts, total * max(days, 0))
         return np.array([np.bincount((counts - s).clip(0), demand, len(counts)) for s in positions])
 
@@ -37,12 +40,11 @@ def one_for_one_tables(part, positions, levels):
     tables[:, 0] = (np.array(depot).T * [1, rates[0] / total, rates[0] / total])[:, None]
     surplus = (np.arange(levels)[:, None] - np.arange(levels)).clip(0)
     for site, centre in enumerate(part.centres, 1):
-        rate, transit = rates[site], centre.transit_days
+        rate = rates[site]
+        transit = centre.transit_days
         early = lead - max(window - transit, 0)
-        now, later = (
-            on_order(rate, owed(lead), transit),
-            on_order(rate, owed(early), transit - window),
-        )
+        now = on_order(rate, owed(lead), transit)
+        later = on_order(rate, owed(early), transit - window)
         tables[:, site, :, 0] = part.holding_cost_per_year * now @ surplus.T
         tables[:, site, :, 0] += part.pipeline_cost_per_year * rate * transit
         for column, law in ((1, now), (2, later)):
@@ -82,13 +84,9 @@ def least_cost(part):
     mean = demand * part.lead_time_days / 365
     most = int(2 * (part.smallest_lot + economic + mean) + 20)
     quantities = range(part.smallest_lot, most, part.order_multiple or 1)
-    busiest = (
-        max(
-            (c.demand_per_year * (part.lead_time_days + c.transit_days) for c in part.centres),
-            default=0,
-        )
-        / 365
-    )
-    return cheapest(
-        part, quantities, int(mean + 6 * mean**0.5 + 8), int(busiest + 5 * busiest**0.5 + 6)
-    )[0]
+    by_centre = [c.demand_per_year * (part.lead_time_days + c.transit_days) for c in part.centres]
+    busiest = max(by_centre, default=0) / 365
+    reorder_points = int(mean + 6 * mean**0.5 + 8)
+    levels = int(busiest + 5 * busiest**0.5 + 6)
+    cost, _, _ = cheapest(part, quantities, reorder_points, levels)
+    return cost

@@ -7,10 +7,12 @@ from scipy.stats import poisson
 
 
 def fill_rate(stock, mean):
+    """Equation 5."""
     return poisson.cdf(stock - 1, mean)
 
 
 def on_hand(stock, mean):
+    """Equation 2."""
     return (stock - np.arange(stock)) @ poisson.pmf(np.arange(stock), mean)
 
 
@@ -28,11 +30,13 @@ def lenders_of(part):
 
 def evaluate(part, profile, use_laterals=True, count_pipeline=True, tolerance=1e-11):
     """Cost, direct service and window service by equations 1 to 14, in years."""
-    depot_stock, stocks = profile[0], np.array(profile[1:], int)
+    depot_stock = profile[0]
+    stocks = np.array(profile[1:], int)
     rates = np.array([centre.demand_per_year for centre in part.centres])
     transit = np.array([centre.transit_days for centre in part.centres]) / 365
-    own_rate, depot_lead = part.depot.demand_per_year, part.lead_time_days / 365
-    window = part.window_days / 365 * count_pipeline
+    own_rate = part.depot.demand_per_year
+    depot_lead = part.lead_time_days / 365
+    window = part.window_days / 365 if count_pipeline else 0.0
     total = own_rate + rates.sum()
     depot_on_hand = on_hand(depot_stock, total * depot_lead)
     leads = transit + max(total * depot_lead - depot_stock + depot_on_hand, 0) / total
@@ -41,10 +45,14 @@ def evaluate(part, profile, use_laterals=True, count_pipeline=True, tolerance=1e
         fill = fill_rate(stock, rate * np.maximum(lead - window, 0))
         return np.where((lead <= window * (1 + 1e-9)) & (window > 0), 1.0, fill)
 
-    adjusted, lanes = rates.copy(), lenders_of(part) if use_laterals else []
+    # The overflow between centres (equation 11), by damped fixed-point iteration.
+    adjusted = rates.copy()
+    lanes = lenders_of(part) if use_laterals else []
     for _ in range(5000):
-        fill, window_fill = fill_rate(stocks, adjusted * leads), within(stocks, adjusted, leads)
-        flows, freight = np.zeros((len(rates), len(rates))), 0.0
+        fill = fill_rate(stocks, adjusted * leads)
+        window_fill = within(stocks, adjusted, leads)
+        flows = np.zeros((len(rates), len(rates)))
+        freight = 0.0
         for borrower, lenders in enumerate(lanes):
             unmet = rates[borrower] * (1 - window_fill[borrower])
             for lender, cost in lenders:

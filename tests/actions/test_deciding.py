@@ -57,6 +57,11 @@ SCENES = {
         [order("Hub", 9, 30)],
         ["ship A Hub West 1"],
     ),
+    "scarce units are shared, and do not all go to the first in need": (
+        {"A": (3, 0, 1, 0)},
+        [order("Hub", 6, 30)],
+        ["ship A Hub East 1", "ship A Hub West 2"],
+    ),
     "above the reorder point nothing is bought": (
         {"LOT": (5, 1, 1, 3)},
         [],
@@ -70,7 +75,7 @@ SCENES = {
         [],
         ["transfer A East West 1", "transfer A North West 1"],
     ),
-    "not by a lane dearer than the part": (
+    "not by a lane that costs more than the part": (
         {"CHEAP": (5, 3, 1, 2)},
         [],
         ["ship CHEAP Hub West 1"],
@@ -167,16 +172,84 @@ def test_settings_rule_out_old_stock_and_returns(tmp_path):
     ]
 
 
-def test_an_action_has_its_value_date_priority_and_reason(scene):
+def test_an_action_has_its_value_date_and_priority(scene):
     stock = {"A": (4, -1, 1, 2), "LOT": (20, 2, 1, 3)}
     first, *_, last = rows = scene.decide(
         AT_REST | stock, [order("Hub", 10, 9, sku="LOT", name="PO-1")]
     ).actions.to_dicts()
     assert [row["priority"] for row in rows] == [1, 2, 3, 4]
     assert (first["to_location"], first["value"], first["needed_by"]) == ("East", 300, TODAY)
-    assert first["reason"] == "The position at East is -1 against a level of 2, and Hub has 4 free."
     assert (last["action"], last["order_id"]) == ("cancel", "PO-1")
     assert all(TODAY <= row["needed_by"] <= TODAY + timedelta(LEAD_DAYS) for row in rows)
+
+
+REASONS = {
+    "buy": (
+        {"A": (4, 1, 1, 1)},
+        [],
+        "Hub has 4 on hand and none on order, and its centres need 3. It reorders at 3.",
+    ),
+    "buy in lots": (
+        {"LOT": (-2, 1, 1, 3)},
+        [order("East", 1, 4, "Hub", sku="LOT"), order("Hub", 5, 39, sku="LOT")],
+        "Hub has none on hand and 5 on order. It owes 2 to customers and 1 to other locations. "
+        "It reorders at 3, in lots of 10.",
+    ),
+    "buy an unstocked part": (
+        {"NONE": (0, -1, 0, 0)},
+        [],
+        "Hub has none on hand and none on order, and its centres need 1. It keeps no stock of this "
+        "part, and buys only what is needed. The smallest purchase is 6.",
+    ),
+    "buy after a return": (
+        {"A": (0, 2, 4, 3)},
+        [],
+        "Hub has none on hand and none on order. Centres with excess return 3 today. "
+        "It reorders at 3.",
+    ),
+    "buy a successor": (
+        {"OLD": (2, 0, 0, 0), "NEW": (1, 2, 1, 3)},
+        [],
+        "Hub has 3 on hand and none on order. It reorders at 3. These figures include both the old "
+        "and the new part numbers.",
+    ),
+    "ship": (
+        {"A": (4, -1, 1, 3)},
+        [],
+        "East has none on hand and none on order. It owes 1 to customers. Its level is 2. "
+        "Hub has 4 available.",
+    ),
+    "transfer": (
+        {"A": (4, 3, 1, 2)},
+        [],
+        "West has 2 on hand and none on order. Its level is 3. East has 1 above its level. "
+        "A unit costs 10 to move and 100 to buy.",
+    ),
+    "cancel at a centre": (
+        {"A": (4, 1, 1, 3)},
+        [order("East", 3, 4, "Hub")],
+        "East has 1 on hand and 3 on order. Its level is 2, so it does not need 2 of the 3 on this "
+        "order.",
+    ),
+    "cancel at the depot": (
+        {"A": (5, 1, 1, 3)},
+        [order("Hub", 2, 9)],
+        "Hub has 5 on hand and 2 on order, and its centres need 1. Its level is 4, so it does not "
+        "need the 2 on this order.",
+    ),
+    "expedite": (
+        {"A": (0, -1, 0, 0)},
+        [order("Hub", 11, -5)],
+        "This order was due on 2025-12-26, 5 days ago. Customers are waiting for 1 unit.",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", REASONS)
+def test_a_reason_gives_the_figures_that_a_buyer_checks(scene, case):
+    stock, open_orders, expected = REASONS[case]
+    actions = scene.decide(AT_REST | stock, open_orders).actions
+    assert actions.filter(action=case.split()[0])["reason"].to_list() == [expected]
 
 
 def test_a_position_with_its_excess_and_its_risk(scene):
@@ -214,6 +287,7 @@ def test_units_are_conserved_no_donor_is_overdrawn_and_entering_leaves_nothing(s
     for row in first.actions.to_dicts():
         kind, sku, units = row["action"], row["sku"], row["quantity"]
         assert units > 0
+        assert " -" not in row["reason"]
         if kind == "cancel":
             orders[row["order_id"]][2] -= units
             change[sku] -= units * (row["from_location"] is None)

@@ -1,52 +1,78 @@
-"""What is on order beyond need. A superseded part's goes first, and then the last to come."""
+"""Cancels the units on open orders that would lift a position above its level.
 
-from sparewise.actions.state import SUPPLIER, Orders, Parts, Sites
+A superseded sku's open orders are cancelled first, and then the last to arrive. What has been
+shipped cannot be cancelled.
+"""
+
+from sparewise.actions.state import DEPOT, SUPPLIER, OpenOrderArrays, Parts, Sites
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import Ints
 
 
 @kernel
-def cancel_at_centres(parts: Parts, sites: Sites, orders: Orders) -> None:
-    """Units that a sender keeps may put its own orders beyond need, so go on until none is."""
-    for part in range(len(orders.starts) - 1):
-        positions, free, has_changed = sites.positions[part], sites.free[part], True
+def cancel_at_centres(parts: Parts, sites: Sites, open_orders: OpenOrderArrays) -> None:
+    """Cancel the centres' excess, in `open_orders` and in `sites`.
+
+    Cancelling a transfer order raises its sender's position, which can give the sender an excess
+    too. So a part's open orders are checked again until nothing changes.
+    """
+    for part in range(len(sites.levels)):
+        levels = sites.levels[part]
+        free = sites.free[part]
+        positions = sites.positions[part]
+        first = open_orders.starts[part]
+        end = open_orders.starts[part + 1]
+        has_changed = True
         while has_changed:
             has_changed = False
-            for order in orders.least_wanted[orders.starts[part] : orders.starts[part + 1]]:
-                site, sender = orders.receivers[order], orders.senders[order]
-                excess = positions[site] - sites.levels[part, site]
-                if sender == SUPPLIER and not parts.may_be_bought[part]:  # it cannot be made good
-                    excess = min(excess, positions.sum() - sites.levels[part].sum())
-                if site == 0 or excess <= 0 or orders.is_shipped[order]:
+            for index in open_orders.cancel_sequence[first:end]:
+                receiver = open_orders.receivers[index]
+                sender = open_orders.senders[index]
+                remaining = open_orders.remaining[index]
+                excess = positions[receiver] - levels[receiver]
+                if sender == SUPPLIER and not parts.may_be_bought[part]:
+                    # It cannot be bought again, so keep what any other site needs.
+                    excess = min(excess, positions.sum() - levels.sum())
+                if receiver == DEPOT or excess <= 0 or open_orders.is_shipped[index]:
                     continue
                 if sender == SUPPLIER:
-                    units = _cancellable(parts, part, orders.left[order], excess)
-                else:  # one that a customer waits for may be a loan, and quicker than the rest
-                    units = min(orders.left[order], excess) * (free[site] >= 0)
+                    units = _cancellable_purchase(parts, part, remaining, excess)
+                elif free[receiver] < 0:
+                    # A customer is waiting, and this transfer may be the quickest supply.
+                    continue
+                else:
+                    units = min(remaining, excess)
                     positions[sender] += units
                     free[sender] += units
-                orders.left[order] -= units
-                positions[site] -= units
-                has_changed |= units > 0
+                open_orders.remaining[index] -= units
+                positions[receiver] -= units
+                if units > 0:
+                    has_changed = True
 
 
 @kernel
-def cancel_at_depot(parts: Parts, orders: Orders, excess: Ints) -> None:
-    """`excess` is the depot's position above its level, once the centres have what they lack."""
+def cancel_at_depot(parts: Parts, sites: Sites, open_orders: OpenOrderArrays, excess: Ints) -> None:
+    """Cancel up to each part's `excess` on the depot's purchase orders, and lower its position."""
     for part in range(len(excess)):
-        beyond = max(excess[part], 0)
-        for order in orders.least_wanted[orders.starts[part] : orders.starts[part + 1]]:
-            is_bought = orders.receivers[order] == 0 and orders.senders[order] == SUPPLIER
-            if is_bought and not orders.is_shipped[order]:
-                units = _cancellable(parts, part, orders.left[order], beyond)
-                orders.left[order] -= units
-                beyond -= units
+        to_cancel = max(excess[part], 0)
+        first = open_orders.starts[part]
+        end = open_orders.starts[part + 1]
+        for index in open_orders.cancel_sequence[first:end]:
+            is_for_depot = open_orders.receivers[index] == DEPOT
+            is_purchase = open_orders.senders[index] == SUPPLIER
+            if is_for_depot and is_purchase and not open_orders.is_shipped[index]:
+                units = _cancellable_purchase(parts, part, open_orders.remaining[index], to_cancel)
+                open_orders.remaining[index] -= units
+                sites.positions[part, DEPOT] -= units
+                to_cancel -= units
 
 
 @inner_kernel
-def _cancellable(parts: Parts, part: int, ordered: int, excess: int) -> int:
-    """All of a supplier's order, or whole packs that leave its minimum."""
+def _cancellable_purchase(parts: Parts, part: int, ordered: int, excess: int) -> int:
+    """All of a purchase order, or else whole packs that leave the supplier's minimum."""
     if ordered <= excess:
         return ordered
-    most = max(min(excess, ordered - parts.smallest_lots[part]), 0)
-    return int(most // parts.multiples[part] * parts.multiples[part])
+    above_minimum = ordered - parts.smallest_lots[part]
+    most = max(min(excess, above_minimum), 0)
+    pack = parts.multiples[part]
+    return int(most // pack * pack)

@@ -1,18 +1,21 @@
-"""Today's actions in the order in which they are decided, and each site's position."""
+"""Decides today's actions, step by step. Each step sees the positions that the last one left."""
 
 from typing import NamedTuple
 
-import numpy as np
 import polars as pl
 
 from sparewise.actions import listing
+from sparewise.actions.buying import net_depot_positions, purchases
 from sparewise.actions.cancelling import cancel_at_centres, cancel_at_depot
+from sparewise.actions.expediting import open_orders_to_expedite
 from sparewise.actions.moving import make_moves
-from sparewise.actions.outlook import days_to_next_order, orders_to_chase, stockout_risks
-from sparewise.actions.state import Parts, Today, read_today
+from sparewise.actions.outlook import depot_restock_days, stockout_risks
+from sparewise.actions.reading import read_today
+from sparewise.actions.state import DEPOT, Today
+from sparewise.actions.stock_figures import stock_figures
 from sparewise.catalogue.frames import Catalogue
 from sparewise.inputs.bundle import Inputs
-from sparewise.model.network import Floats, Ints
+from sparewise.model.network import Floats
 
 
 class Decisions(NamedTuple):
@@ -25,41 +28,44 @@ class Decisions(NamedTuple):
 def decide(
     inputs: Inputs, catalogue: Catalogue, levels: pl.DataFrame, current: pl.DataFrame
 ) -> Decisions:
-    """`levels` has `base_stock` and `order_quantity`, and `current` each sku's `current_sku`."""
+    """What to cancel, move, buy and expedite, so that every position reaches its level.
+
+    `levels` has `base_stock` and `order_quantity` by `sku` and `location`. `current` has each
+    `sku` with its `current_sku`, which differs if it is superseded.
+    """
     today = read_today(inputs, catalogue, levels, current)
-    parts, sites, orders, lanes = today[:4]
-    found = sites._replace(free=sites.free.copy(), positions=sites.positions.copy())
-    cancel_at_centres(parts, sites, orders)
-    before = sites._replace(free=sites.free.copy(), positions=sites.positions.copy())
-    wait_days = np.minimum(days_to_next_order(today)[:, 0], parts.lead_days)
+    free_at_start = today.sites.free.copy()
+
+    # 1. Cancel what centres do not need. That can free stock at the senders, so it comes first.
+    cancel_at_centres(today.parts, today.sites, today.open_orders)
+
+    # 2. Move stock between sites.
+    before_moves = today.sites.snapshot()
+    restock_days = depot_restock_days(today)
     return_cost = inputs.settings.actions.return_cost
-    moves = make_moves(parts, sites, orders, lanes, wait_days, return_cost)
-    lacking = (sites.levels - sites.positions)[:, 1:].clip(0).sum(axis=1)
-    position = sites.positions[:, 0] - lacking
-    bought = _purchases(parts, sites.levels[:, 0] - position)
-    uncancelled = orders.left.copy()
-    cancel_at_depot(parts, orders, position - sites.levels[:, 0])
-    np.add.at(
-        sites.positions[:, 0], today.order_lines["part"].to_numpy(), orders.left - uncancelled
-    )
-    actions = [
-        listing.buys(today, bought, position, before.positions[:, 0]),
-        listing.moves(today, moves, before, wait_days, return_cost),
-        listing.expedites(today, orders_to_chase(today, bought)),
-        listing.cancels(today, position, found),
+    moves = make_moves(today, restock_days, return_cost)
+
+    # 3. The depot buys what the network still lacks, or cancels what it does not need.
+    depot_excess = net_depot_positions(today.sites) - today.sites.levels[:, DEPOT]
+    bought = purchases(today.parts, below_level=-depot_excess)
+    cancel_at_depot(today.parts, today.sites, today.open_orders, depot_excess)
+
+    # 4. Expedite the open orders that would still come too late.
+    expedited = open_orders_to_expedite(today, bought)
+
+    figures = stock_figures(today, before_moves, moves)
+    drafts = [
+        listing.buys(today, figures, bought),
+        listing.moves(today, figures, moves, before_moves, restock_days, return_cost),
+        listing.expedites(expedited),
+        listing.cancels(today, figures),
     ]
-    risks = stockout_risks(today, found.free, moves, bought, wait_days)
-    return Decisions(listing.ranked(today, actions, inputs.as_of), _positions(today, risks))
-
-
-def _purchases(parts: Parts, below_level: Ints) -> Ints:
-    """Whole lots. A part that the plan does not stock has none, but its supplier's terms hold."""
-    units = below_level.clip(0) // parts.quantities * parts.quantities
-    allowed = np.maximum(-(-units // parts.multiples) * parts.multiples, parts.smallest_lots)
-    return np.asarray(allowed * (units > 0) * parts.may_be_bought)
+    risks = stockout_risks(today, free_at_start, moves, bought, restock_days)
+    return Decisions(listing.ranked(today, drafts, inputs.as_of), _positions(today, risks))
 
 
 def _positions(today: Today, risks: Floats) -> pl.DataFrame:
+    """Each sku's own stock at each location, before today's actions."""
     position = pl.col("free") + pl.col("on_order")
     excess = (position - pl.col("base_stock")).clip(0)
     return today.holdings.select(

@@ -1,253 +1,228 @@
-"""The decisions as a planner's list: each with its reason, its date and its priority."""
+"""The decisions as a planner's list: each with its reason, its date and its priority.
+
+Each kind of action has a function that gives *drafts*, which are rows of `_DRAFT`. `ranked` joins
+them into the list.
+"""
 
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from sparewise.actions.moving import Moves
+from sparewise.actions import reasons
+from sparewise.actions.move_log import Moves
 from sparewise.actions.outlook import (
     days_of_cover,
     demand_seen,
+    lines_protected,
     move_days,
-    network_supply,
-    prevented_lines,
+    usable_at_centres,
 )
-from sparewise.actions.state import SUPPLIER, Sites, Today
+from sparewise.actions.state import DEPOT, NETWORK, SUPPLIER, Sites, Today
+from sparewise.actions.stock_figures import StockFigures
 from sparewise.model.network import Floats, Ints
 
-# `row` is the sku's, and `is_owed` says that a customer is already waiting for these units.
 _DRAFT = pl.Schema(
     {
         "action": pl.String(),
-        "row": pl.Int64(),
+        "row": pl.Int64(),  # the sku's
         "sender": pl.Int64(),
-        "site": pl.Int64(),
+        "site": pl.Int64(),  # the receiver
         "quantity": pl.Int64(),
         "order_id": pl.String(),
         "needed_days": pl.Float64(),
-        "prevented": pl.Float64(),
-        "is_owed": pl.Boolean(),
+        "lines_protected": pl.Float64(),
+        "is_customer_waiting": pl.Boolean(),
         "reason": pl.String(),
     }
 )
-_SENDER, _SITE = pl.col("sender"), pl.col("site")
 
 
-def buys(today: Today, bought: Ints, positions: Ints, own_positions: Ints) -> pl.DataFrame:
-    """`positions` are the depot's once the centres are served, and `own_positions` before."""
+def buys(today: Today, figures: StockFigures, bought: Ints) -> pl.DataFrame:
+    """A draft for each part of which any units are `bought`."""
     parts = np.flatnonzero(bought)
-    days, moments = today.parts.lead_days[parts], today.sites.moments[parts, -1]
-    supply = today.sites.positions[parts, 0] + network_supply(today, parts, days)
-    lots = today.parts.quantities[parts]
+    sites = np.full(len(parts), DEPOT)
+    days = today.parts.lead_days[parts]
+    moments = today.sites.moments[parts, NETWORK]
+    supply = today.sites.positions[parts, DEPOT] + usable_at_centres(today.sites, parts, days)
     rows = pl.DataFrame(
         {
             "row": parts,
+            "sender": np.full(len(parts), SUPPLIER),
+            "site": sites,
+            "site_name": today.locations.gather(sites),
             "quantity": bought[parts],
             "needed_days": days_of_cover(moments, supply, days),
-            "prevented": prevented_lines(moments, days.clip(1), supply, bought[parts]),
-            "is_owed": supply < 0,
-            "position": positions[parts],
-            "drawn": (own_positions - positions)[parts],
-            "point": today.sites.levels[parts, 0] - lots,
-            "lot": np.maximum(lots, today.parts.smallest_lots[parts]),
+            "lines_protected": lines_protected(moments, days.clip(1), supply, bought[parts]),
+            "is_customer_waiting": supply < 0,
+            "order_quantity": today.parts.order_quantities[parts],
+            "smallest_lot": today.parts.smallest_lots[parts],
         }
-    ).with_columns(sender=SUPPLIER, site=0)
-    drawn = pl.col("drawn")
-    reason = pl.format(
-        "The position at {} is {}{}, at or below its reorder point of {}{}.",
-        _name(today, _SITE),
-        "position",
-        pl.when(drawn > 0)
-        .then(pl.format(" after the {} that centres lack", drawn))
-        .otherwise(_if(drawn < 0, " with the {} that centres return", -drawn)),
-        "point",
-        _if(pl.col("lot") > 1, ", and a lot is {}", "lot"),
-    )
-    return _draft(rows, action=pl.lit("buy"), reason=reason)
+    ).hstack(figures.columns(parts, sites))
+    return _draft(rows, action=pl.lit("buy"), reason=reasons.buy_reason())
 
 
 def moves(
-    today: Today, made: Moves, before: Sites, wait_days: Floats, return_cost: float
+    today: Today,
+    figures: StockFigures,
+    made: Moves,
+    before_moves: Sites,
+    restock_days: Floats,
+    return_cost: float,
 ) -> pl.DataFrame:
-    parts, senders, sites = made[:3]
-    lanes, moments, days = today.lanes, demand_seen(today, parts, sites), move_days(today, made)
-    freight = (
-        lanes.costs[senders, sites]
-        + lanes.costs_per_kg[senders, sites] * today.parts.weights_kg[parts]
-    )
-    lacking = (before.levels - before.positions)[:, 1:].clip(0).sum(axis=1)
+    """A draft for each move and sku: a `ship` from the depot, or a `transfer` from a centre."""
+    parts = made.parts
+    route = (made.senders, made.receivers)
+    cost_by_weight = today.lanes.costs_per_kg[route] * today.parts.weights_kg[parts]
+    lane_cost = today.lanes.costs[route] + cost_by_weight
+    moments = demand_seen(today, parts, made.receivers)
+    days = move_days(today, made)
+    supply = _supply_without_move(before_moves, made, days)
+    # Without this move, the units would come only after the depot is restocked.
+    horizon = (days + restock_days[parts]).clip(1)
     rows = pl.DataFrame(
         {
             "part": parts,
-            "sender": senders,
-            "site": sites,
+            "sender": made.senders,
+            "sender_name": today.locations.gather(made.senders),
+            "site": made.receivers,
+            "site_name": today.locations.gather(made.receivers),
             "quantity": made.units,
-            "spare": made.supplies,
-            "position": before.positions[parts, sites] - lacking[parts] * (sites == 0),
-            "level": before.levels[parts, sites],
-            "freight": np.where(sites == 0, return_cost, freight),
-            "price": today.parts.unit_costs[parts],
+            "needed_days": days_of_cover(moments, supply, days),
+            "lines_protected": lines_protected(moments, horizon, supply, made.units),
+            "is_customer_waiting": supply < 0,
+            "sender_spare": made.sender_spare,
+            "freight": np.where(made.receivers == DEPOT, return_cost, lane_cost),
+            "unit_cost": today.parts.unit_costs[parts],
+            "may_be_bought": today.parts.may_be_bought[parts],
         }
+    ).hstack(figures.columns(parts, made.receivers))
+    action = pl.when(pl.col("sender") == DEPOT).then(pl.lit("ship")).otherwise(pl.lit("transfer"))
+    return _draft(_split_by_sku(today, rows), action=action, reason=reasons.move_reason())
+
+
+def expedites(open_orders: pl.DataFrame) -> pl.DataFrame:
+    """A draft for each row from `expediting.open_orders_to_expedite`."""
+    return _draft(
+        open_orders,
+        action=pl.lit("expedite"),
+        quantity="remaining",
+        is_customer_waiting=pl.col("supply") < 0,
+        reason=reasons.expedite_reason(),
     )
-    earlier = rows.select(pl.col("quantity").cum_sum().over("part", "site") - pl.col("quantity"))
-    supply = before.positions[parts, sites] + earlier.to_series().to_numpy()
-    returns = np.flatnonzero(sites == 0)
-    supply[returns] += network_supply(today._replace(sites=before), parts[returns], days[returns])
-    horizon = (days + wait_days[parts]).clip(1)
+
+
+def cancels(today: Today, figures: StockFigures) -> pl.DataFrame:
+    """A draft for each open order on which any units were cancelled."""
+    rows = _with_cancelled(today).filter(pl.col("cancelled") > 0)
+    sites = rows["site"].to_numpy()
+    rows = rows.hstack(figures.columns(rows["part"].to_numpy(), sites))
+    # A centre's figures are those after its cancellations, but the reason needs those before.
+    cancelled_here = pl.col("cancelled").sum().over("part", "site")
     rows = rows.with_columns(
-        needed_days=days_of_cover(moments, supply, days),
-        prevented=prevented_lines(moments, horizon, supply, made.units),
-        is_owed=supply < 0,
+        site_name=today.locations.gather(sites),
+        on_order=pl.col("on_order") + pl.when(site=DEPOT).then(0).otherwise(cancelled_here),
     )
-    need = pl.format(
-        "The position at {} is {} against a level of {}", _name(today, _SITE), "position", "level"
-    )
-    offer = (
-        pl.when(_SENDER == 0)
-        .then(pl.format("{} has {} free", _name(today, _SENDER), "spare"))
-        .otherwise(
-            pl.format(
-                "{} holds {} above its own, which cost {} each to move and {} to buy",
-                _name(today, _SENDER), "spare", _money("freight"), _money("price"),
-            )
-        )
-    )  # fmt: skip
-    kind = pl.when(_SENDER == 0).then(pl.lit("ship")).otherwise(pl.lit("transfer"))
-    return _draft(_by_sku(today, rows), action=kind, reason=pl.format("{}, and {}.", need, offer))
-
-
-def expedites(today: Today, lines: pl.DataFrame) -> pl.DataFrame:
-    supply, due = pl.col("supply"), pl.col("due_days")
-    timing = (
-        pl.when(due < 0)
-        .then(pl.format("It was due on {}, {} ago", "due_on", _counted(-due, "day")))
-        .otherwise(pl.format("It is not due until {}, in {}", "due_on", _counted(due, "day")))
-    )
-    shortage = (
-        pl.when(supply < 0)
-        .then(pl.format("customers are waiting for {}", _counted(-supply, "unit")))
-        .otherwise(
-            pl.format(
-                "with {} to last until it comes, the risk of a shortage is {}%",
-                _counted(supply, "unit"),
-                (100 * pl.col("risk")).round().cast(pl.Int64),
-            )
-        )
-    )
-    reason = pl.format("{}, and {}.", timing, shortage)
     return _draft(
-        lines, action=pl.lit("expedite"), quantity="left", is_owed=supply < 0, reason=reason
-    )
-
-
-def cancels(today: Today, depot_positions: Ints, found: Sites) -> pl.DataFrame:
-    lines = today.order_lines.with_columns(cut=pl.col("quantity") - today.orders.left)
-    lines = lines.with_columns(all_cut=pl.col("cut").sum().over("part", "site")).filter(
-        pl.col("cut") > 0
-    )
-    parts, sites = lines["part"].to_numpy(), lines["site"].to_numpy()
-    at_centres = np.maximum(
-        found.positions[parts, sites], found.levels[parts, sites] + lines["all_cut"].to_numpy()
-    )
-    lines = lines.with_columns(
-        position=np.where(sites == 0, depot_positions[parts], at_centres),
-        level=found.levels[parts, sites],
-    )
-    share = (
-        pl.when(cut=pl.col("quantity")).then(pl.lit("the")).otherwise(pl.format("{} of the", "cut"))
-    )
-    reason = pl.format(
-        "The position at {} is {} against a level of {}, so it can do without {} {} on this order.",
-        _name(today, _SITE), "position", "level", share, "quantity",
-    )  # fmt: skip
-    return _draft(
-        lines,
+        rows,
         action=pl.lit("cancel"),
-        quantity="cut",
+        quantity="cancelled",
         needed_days=0,
-        prevented=0,
-        is_owed=False,
-        reason=reason,
+        lines_protected=0,
+        is_customer_waiting=False,
+        reason=reasons.cancel_reason(),
     )
 
 
 def ranked(today: Today, drafts: list[pl.DataFrame], as_of: date) -> pl.DataFrame:
-    """What customers already wait for comes first, then the shortage prevented, then the money."""
+    """The rows of the view `actions`.
+
+    Units for which a customer is waiting come first, then the most lines protected, and then the
+    highest value. Cancellations come last.
+    """
     rows = pl.concat(drafts).with_columns(
-        value=pl.col("quantity") * pl.lit(today.master["unit_costs"]).gather("row"),
-        is_cancel=pl.col("action") == "cancel",
+        value=pl.col("quantity") * pl.lit(today.master["unit_costs"]).gather("row")
     )
-    order = ("is_owed", pl.col("prevented").round(9), ~pl.col("is_cancel"), "value")
-    return rows.sort(*order, descending=True, maintain_order=True).select(
+    ranking = (
+        "is_customer_waiting",
+        pl.col("lines_protected").round(9),  # so that rounding errors decide no priority
+        pl.col("action") != "cancel",
+        "value",
+    )
+    names = pl.lit(today.locations)
+    return rows.sort(*ranking, descending=True, maintain_order=True).select(
         "action",
         "quantity",
         "value",
         "order_id",
         "reason",
         sku=pl.lit(today.master["sku"]).gather("row"),
-        from_location=pl.when(_SENDER != SUPPLIER).then(_name(today, _SENDER)),
-        to_location=_name(today, _SITE),
+        from_location=pl.when(pl.col("sender") != SUPPLIER).then(names.gather("sender")),
+        to_location=names.gather("site"),
         needed_by=as_of + pl.duration(days=pl.col("needed_days").floor().cast(pl.Int64)),
         priority=pl.int_range(1, pl.len() + 1),
-        lines_protected="prevented",
+        lines_protected="lines_protected",
     )
 
 
-def _by_sku(today: Today, rows: pl.DataFrame) -> pl.DataFrame:
-    """Split each move among the skus that share its part, the superseded ones first."""
-    master = today.master.filter(pl.len().over("part") > 1).select("row", "part")
-    is_shared = pl.col("part").is_in(master["part"].implode())
-    # Promises that were cancelled free units too.
-    freed = (
-        today.order_lines.with_columns(freed=pl.col("quantity") - today.orders.left)
-        .group_by("row", site="sender")
-        .agg(pl.col("freed").sum())
-    )
-    shelves = (
-        today.holdings.join(master, on="row")
-        .join(freed, on=["row", "site"], how="left")
-        .sort(pl.col("row") == pl.col("part"), "row")
-        .select(
-            "row",
-            "part",
-            sender="site",
-            shelf=(pl.col("free") + pl.col("freed").fill_null(0)).clip(0),
-        )
-        .with_columns(shelf_end=pl.col("shelf").cum_sum().over("part", "sender"))
-    )
-    end, quantity = pl.col("quantity").cum_sum().over("part", "sender"), pl.col("quantity")
-    overlap = pl.min_horizontal("end", "shelf_end") - pl.max_horizontal(
-        pl.col("end") - quantity, pl.col("shelf_end") - pl.col("shelf")
-    )
+def _supply_without_move(before_moves: Sites, made: Moves, days: Floats) -> Ints:
+    """For each move, the receiver's position with the moves that were decided before it."""
+    rows = pl.DataFrame({"part": made.parts, "site": made.receivers, "units": made.units})
+    units = pl.col("units")
+    earlier = rows.select(units.cum_sum().over("part", "site") - units).to_series().to_numpy()
+    supply: Ints = before_moves.positions[made.parts, made.receivers] + earlier
+    is_return = made.receivers == DEPOT
+    supply[is_return] += usable_at_centres(before_moves, made.parts[is_return], days[is_return])
+    return supply
+
+
+def _with_cancelled(today: Today) -> pl.DataFrame:
+    cancelled = pl.col("quantity") - today.open_orders.remaining
+    return today.open_order_rows.with_columns(cancelled=cancelled)
+
+
+def _split_by_sku(today: Today, moves: pl.DataFrame) -> pl.DataFrame:
+    """Give each move the `row` of the sku to pick. It is split if that takes several skus.
+
+    Think of a sender's free units as one queue, with the superseded skus first. Its moves take
+    consecutive stretches of that queue, and a move gets from each sku the units that they share.
+    """
+    combined = today.master.filter(pl.len().over("part") > 1).select("row", "part")
+    has_several_skus = pl.col("part").is_in(combined["part"].implode())
+    quantity = pl.col("quantity")
+    move_start = pl.col("move_end") - quantity
+    sku_start = pl.col("sku_end") - pl.col("sku_units")
+    overlap = pl.min_horizontal("move_end", "sku_end") - pl.max_horizontal(move_start, sku_start)
     split = (
-        rows.filter(is_shared)
-        .with_columns(end=end)
-        .join(shelves, on=["part", "sender"], maintain_order="left_right")
-        .with_columns(quantity=overlap, prevented=pl.col("prevented") * overlap / quantity)
+        moves.filter(has_several_skus)
+        .with_columns(move_end=quantity.cum_sum().over("part", "sender"))
+        .join(_free_by_sku(today, combined), on=["part", "sender"], maintain_order="left_right")
+        .with_columns(
+            quantity=overlap, lines_protected=pl.col("lines_protected") * overlap / quantity
+        )
         .filter(quantity > 0)
     )
-    return pl.concat([rows.filter(~is_shared).with_columns(row="part"), split], how="diagonal")
+    whole = moves.filter(~has_several_skus).with_columns(row="part")
+    return pl.concat([whole, split], how="diagonal")
+
+
+def _free_by_sku(today: Today, skus: pl.DataFrame) -> pl.DataFrame:
+    """The `sku_units` that each sender can pick of each sku, and their running total `sku_end`."""
+    # A cancelled transfer order frees its units at the sender.
+    freed = _with_cancelled(today).group_by("row", site="sender").agg(pl.col("cancelled").sum())
+    sku_units = (pl.col("free") + pl.col("cancelled").fill_null(0)).clip(0)
+    is_current_sku = pl.col("row") == pl.col("part")
+    return (
+        today.holdings.join(skus, on="row")
+        .join(freed, on=["row", "site"], how="left")
+        .sort(is_current_sku, "row")
+        .select("row", "part", sender="site", sku_units=sku_units)
+        .with_columns(sku_end=pl.col("sku_units").cum_sum().over("part", "sender"))
+    )
 
 
 def _draft(rows: pl.DataFrame, **columns: pl.Expr | str | int) -> pl.DataFrame:
-    blanks = {} if "order_id" in rows.columns else {"order_id": None}
-    return rows.with_columns(**columns, **blanks).select(*_DRAFT).cast(_DRAFT)
-
-
-def _name(today: Today, site: pl.Expr) -> pl.Expr:
-    return pl.lit(today.locations).gather(site)
-
-
-def _if(condition: pl.Expr, text: str, *values: pl.Expr | str) -> pl.Expr:
-    return pl.when(condition).then(pl.format(text, *values)).otherwise(pl.lit(""))
-
-
-def _counted(number: pl.Expr, noun: str) -> pl.Expr:
-    return pl.format(
-        f"{{}} {noun}{{}}", number, pl.when(number == 1).then(pl.lit("")).otherwise(pl.lit("s"))
-    )
-
-
-def _money(name: str) -> pl.Expr:
-    return pl.col(name).round(2).cast(pl.String).str.strip_suffix(".0")
+    """The rows with these columns added, and with only those of `_DRAFT` kept."""
+    if "order_id" not in rows.columns:
+        rows = rows.with_columns(order_id=None)
+    return rows.with_columns(**columns).select(*_DRAFT).cast(_DRAFT)

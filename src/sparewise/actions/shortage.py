@@ -1,7 +1,12 @@
-"""The chance and the size of a shortage, from the first two moments of demand.
+"""The chance and the size of a shortage, from a distribution fitted to two moments of demand.
 
-Single units at a known rate are Poisson. Otherwise there is no order with its true chance, and
-else a negative binomial amount. That ranks and dates actions; it is no promise of service.
+Over t days, demand D has the mean `UNITS` t and the variance `SQUARES` t + `RATE_VARIANCE` t^2.
+
+- For orders of single units, D is negative binomial, or Poisson if the rate is known.
+- For larger orders it is a hurdle model: D is zero with the chance of no order, and otherwise one
+  plus a negative binomial amount that keeps D's mean and variance.
+
+This ranks and dates actions. It is no promise of service.
 """
 
 import math
@@ -12,52 +17,80 @@ from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import Floats, Ints
 from sparewise.model.poisson import poisson_terms
 
-# A demand's moments, per day: its units, its orders, the squares of their sizes, and the variance
-# of the rate itself.
-UNITS, ORDERS, SQUARES, RATE_VARIANCE = range(4)
-_LONGEST_SUM = 200
+# The places in an array of moments. The first three are per day.
+UNITS = 0
+ORDERS = 1  # customers' orders
+SQUARES = 2  # the sum of the orders' squared sizes
+RATE_VARIANCE = 3  # the variance of `UNITS`, which is only an estimate
+MOMENT_COUNT = 4
+
+_MAX_TERMS = 200
 
 
 @kernel
-def shortages(moments: Floats, days: Floats, levels: Ints) -> tuple[Floats, Floats]:
+def shortages(moments: Floats, days: Floats, supplies: Ints) -> tuple[Floats, Floats]:
     """`shortage` for each row."""
-    chances, units = np.empty(len(days)), np.empty(len(days))
+    chances = np.empty(len(days))
+    units = np.empty(len(days))
     for row in range(len(days)):
-        chances[row], units[row] = shortage(moments[row], days[row], levels[row])
+        chances[row], units[row] = shortage(moments[row], days[row], supplies[row])
     return chances, units
 
 
 @inner_kernel
-def shortage(moments: Floats, days: float, level: int) -> tuple[float, float]:
-    """The chance that demand over `days` exceeds `level`, and the mean units by which it does."""
-    mean, orders = moments[UNITS] * days, moments[ORDERS] * days
-    if level < 0:
-        return 1.0, mean - level
+def shortage(moments: Floats, days: float, supply: int) -> tuple[float, float]:
+    """P(D > supply) and E[max(D - supply, 0)], for the demand D over `days`."""
+    mean = moments[UNITS] * days
+    orders = moments[ORDERS] * days
+    if supply < 0:
+        return 1.0, mean - supply
     if orders < 1e-12:
         return 0.0, 0.0
     variance = moments[SQUARES] * days + moments[RATE_VARIANCE] * days**2
-    if mean <= orders * (1 + 1e-9):
-        return _negative_binomial(mean, variance, level)
-    spread = moments[RATE_VARIANCE] / moments[UNITS] ** 2
-    some = -math.expm1(-math.log1p(spread * orders) / spread if spread > 1e-9 else -orders)
-    if level == 0:
-        return some, mean
-    size = mean / some
-    chance, units = _negative_binomial(size - 1, (variance + mean**2) / some - size**2, level - 1)
-    return some * chance, some * units
+    is_single_units = mean <= orders * (1 + 1e-9)
+    if is_single_units:
+        return _negative_binomial_shortage(mean, variance, supply)
+
+    chance_of_any = _chance_of_any_order(orders, moments[RATE_VARIANCE] / moments[UNITS] ** 2)
+    if supply == 0:
+        return chance_of_any, mean
+    mean_if_any = mean / chance_of_any
+    variance_if_any = (variance + mean**2) / chance_of_any - mean_if_any**2
+    chance, units = _negative_binomial_shortage(mean_if_any - 1, variance_if_any, supply - 1)
+    return chance_of_any * chance, chance_of_any * units
 
 
 @inner_kernel
-def _negative_binomial(mean: float, variance: float, level: int) -> tuple[float, float]:
-    """Large amounts are counted in coarser units, which bounds the time."""
-    unit = max(min(variance / mean, level / _LONGEST_SUM), 1.0)
-    mean, variance, steps = mean / unit, variance / unit**2, int(level / unit + 1e-9)
+def _chance_of_any_order(orders: float, rate_cv_squared: float) -> float:
+    """1 - P(no order). For a gamma rate, P(no order) = (1 + cv^2 orders)^(-1 / cv^2)."""
+    if rate_cv_squared > 1e-9:
+        return -math.expm1(-math.log1p(rate_cv_squared * orders) / rate_cv_squared)
+    return -math.expm1(-orders)
+
+
+@inner_kernel
+def _negative_binomial_shortage(mean: float, variance: float, supply: int) -> tuple[float, float]:
+    """`shortage` for a negative binomial D, or a Poisson one if the variance is not above the mean.
+
+    It uses E[max(D - s, 0)] = E[D] - s + E[max(s - D, 0)], whose last term is a finite sum.
+    """
+    # Large amounts are counted in batches of this many units, which bounds the length of the sum.
+    batch = max(min(variance / mean, supply / _MAX_TERMS), 1.0)
+    mean = mean / batch
+    variance = variance / batch**2
+    stock = int(supply / batch + 1e-9)
     if variance <= mean * (1 + 1e-6):
-        within, mass = poisson_terms(steps + 1, mean)
-        return 1 - within, unit * max((mean - steps) * (1 - within) + mean * mass, 0.0)
-    shape, odds = mean**2 / (variance - mean), 1 - mean / variance
-    mass, within, left = (1 - odds) ** shape, 0.0, 0.0
-    for count in range(steps + 1):
-        within, left = within + mass, left + (steps - count) * mass
-        mass *= odds * (shape + count) / (count + 1)
-    return max(1 - within, 0.0), unit * max(mean - steps + left, 0.0)
+        covered, mass = poisson_terms(stock + 1, mean)
+        batches_short = (mean - stock) * (1 - covered) + mean * mass
+        return 1 - covered, batch * max(batches_short, 0.0)
+
+    shape = mean**2 / (variance - mean)
+    failure_chance = 1 - mean / variance
+    mass = (1 - failure_chance) ** shape  # P(D = count)
+    covered = 0.0  # P(D <= stock)
+    left_over = 0.0  # E[max(stock - D, 0)]
+    for count in range(stock + 1):
+        covered += mass
+        left_over += (stock - count) * mass
+        mass *= failure_chance * (shape + count) / (count + 1)
+    return max(1 - covered, 0.0), batch * max(mean - stock + left_over, 0.0)

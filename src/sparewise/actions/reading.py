@@ -1,0 +1,286 @@
+"""Turns the inputs and the plan's levels into the arrays of `state.Today`."""
+
+import numpy as np
+import polars as pl
+
+from sparewise.actions.shortage import MOMENT_COUNT, ORDERS, RATE_VARIANCE, SQUARES, UNITS
+from sparewise.actions.state import (
+    DEPOT,
+    NETWORK,
+    SUPPLIER,
+    Lanes,
+    OpenOrderArrays,
+    Parts,
+    Sites,
+    Today,
+)
+from sparewise.catalogue.frames import Catalogue
+from sparewise.demand.life_cycle import is_retired
+from sparewise.inputs.bundle import Inputs
+from sparewise.inputs.tables.order_terms import SMALLEST_LOT
+from sparewise.model.network import Floats, Ints
+from sparewise.model.part import DAYS_PER_YEAR
+
+
+class _Grid:
+    """Lays out frames that have `sku` and `location` as arrays by `[row, site]`."""
+
+    def __init__(self, master: pl.DataFrame, locations: pl.Series) -> None:
+        self._skus = master.select("sku", "row", "part")
+        self._locations = locations
+        self.shape = (len(master), len(locations))
+
+    def place(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """Add `row`, `part` and `site`. Rows of other skus or locations are left out."""
+        site = pl.col("location").cast(pl.Enum(self._locations), strict=False).to_physical()
+        rows = frame.join(self._skus, on="sku")
+        return rows.with_columns(site=site.cast(pl.Int64)).drop_nulls("site")
+
+    def sums(self, placed: pl.DataFrame, column: str, site: str = "site") -> Floats:
+        """The sum of a column in each cell."""
+        row_count, site_count = self.shape
+        cells = (placed["row"] * site_count + placed[site]).to_numpy()
+        values = placed[column].cast(pl.Float64).to_numpy()
+        sums = np.bincount(cells, values, row_count * site_count)
+        return sums.astype(np.float64).reshape(self.shape)
+
+    def units(self, placed: pl.DataFrame, column: str, site: str = "site") -> Ints:
+        """`sums` for a column of whole numbers."""
+        return self.sums(placed, column, site).astype(np.int64)
+
+
+def read_today(
+    inputs: Inputs, catalogue: Catalogue, levels: pl.DataFrame, current: pl.DataFrame
+) -> Today:
+    """The state before any action. The arguments are those of `deciding.decide`."""
+    locations = inputs.locations["location"]
+    master = _master(inputs, levels, current)
+    grid = _Grid(master, locations)
+    planned = grid.place(levels)
+    rates = grid.place(catalogue.sites)
+    transit_days = grid.sums(rates, "transit_days")
+    lanes = _lanes(inputs)
+    open_orders = _with_arrivals(
+        inputs, grid.place(inputs.open_orders), master, transit_days, lanes
+    )
+    own = _own_units(grid, grid.place(inputs.stock), open_orders, planned)
+    free, on_order = _combine_superseded(master, own["free"], own["on_order"])
+    return Today(
+        parts=_parts(master, grid.units(planned, "order_quantity")[:, DEPOT].clip(1)),
+        sites=Sites(
+            levels=own["base_stock"],
+            free=free,
+            positions=free + on_order,
+            transit_days=transit_days,
+            moments=_moments(master, catalogue, grid, rates),
+        ),
+        open_orders=_open_order_arrays(open_orders, len(master)),
+        lanes=lanes,
+        locations=locations,
+        master=master,
+        holdings=_holdings(grid, own),
+        open_order_rows=open_orders,
+    )
+
+
+def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.DataFrame:
+    """The skus that have levels and a known position. Labour and the like have no actions."""
+    parts = inputs.parts.with_columns(is_retired=is_retired(inputs)).join(
+        current.select("sku", "current_sku"), on="sku", maintain_order="left"
+    )
+    is_combined = inputs.settings.actions.use_up_superseded
+    family = pl.col("current_sku" if is_combined else "sku")
+    is_in_doubt = pl.col("sku").is_in(list(inputs.in_doubt)).any().over(family)
+    parts = parts.filter(
+        pl.col("is_stocked").fill_null(True),
+        pl.col("sku").is_in(levels["sku"].unique().implode()),
+        ~is_in_doubt,
+    ).with_columns(row=pl.int_range(pl.len()))
+    # A sku that is not superseded is its own successor.
+    successor = pl.col("current_sku").replace_strict(
+        parts["sku"], parts["row"], default=pl.col("row")
+    )
+    return parts.select(
+        "sku",
+        "row",
+        "window_days",
+        lead_days="lead_time_days",
+        unit_costs="unit_cost",
+        weights_kg=pl.col("weight_kg").fill_null(0),
+        successor=successor,
+        part=successor if is_combined else "row",
+        smallest_lots=SMALLEST_LOT,
+        multiples=pl.col("order_multiple").fill_null(1),
+        may_be_bought=(pl.col("sku") == pl.col("current_sku")) & ~pl.col("is_retired"),
+    )
+
+
+def _parts(master: pl.DataFrame, order_quantities: Ints) -> Parts:
+    names = (name for name in Parts._fields if name != "order_quantities")
+    columns = {name: master[name].to_numpy(writable=True) for name in names}
+    return Parts(order_quantities=order_quantities, **columns)
+
+
+def _own_units(
+    grid: _Grid, stock: pl.DataFrame, open_orders: pl.DataFrame, planned: pl.DataFrame
+) -> dict[str, Ints]:
+    """Each sku's own figures by `[row, site]`, under their names in `Today.holdings`."""
+    unshipped_transfers = open_orders.filter(pl.col("sender") != SUPPLIER, ~pl.col("is_shipped"))
+    on_hand = grid.units(stock, "on_hand")
+    backorders = grid.units(stock, "backorders")
+    promised = grid.units(unshipped_transfers, "quantity", site="sender")
+    return {
+        "free": on_hand - backorders - promised,
+        "on_hand": on_hand,
+        "on_order": grid.units(open_orders, "quantity"),
+        "backorders": backorders,
+        "promised": promised,
+        "base_stock": grid.units(planned, "base_stock"),
+    }
+
+
+def _holdings(grid: _Grid, own: dict[str, Ints]) -> pl.DataFrame:
+    rows, sites = np.indices(grid.shape).reshape(2, -1)
+    columns = {name: units.ravel() for name, units in own.items()}
+    return pl.DataFrame({"row": rows, "site": sites, **columns})
+
+
+def _combine_superseded(master: pl.DataFrame, free: Ints, on_order: Ints) -> tuple[Ints, Ints]:
+    """Free stock and units on order, after superseded skus have passed theirs to their successors.
+
+    A sku that can be used up passes on everything. Any other passes on only what it owes and
+    cannot supply from its own stock anywhere in the network.
+    """
+    rows = master["row"].to_numpy()
+    successors = master["successor"].to_numpy()
+    superseded = rows[successors != rows]
+    is_combined = (master["part"].to_numpy() != rows)[superseded, None]
+
+    positions = free[superseded] + on_order[superseded]
+    owed = positions.clip(max=0)
+    spare = positions.clip(0).sum(axis=1, keepdims=True)
+    # The spare units cover what is owed site by site, until they run out.
+    uncovered_so_far = (owed.cumsum(axis=1) + spare).clip(max=0)
+    uncovered = np.diff(uncovered_so_far, prepend=0)
+
+    def after_passing(units: Ints, passed: Ints) -> Ints:
+        result = units.copy()
+        result[superseded] -= passed
+        np.add.at(result, successors[superseded], passed)
+        return result
+
+    return (
+        after_passing(free, np.where(is_combined, free[superseded], uncovered)),
+        after_passing(on_order, np.where(is_combined, on_order[superseded], 0)),
+    )
+
+
+def _moments(
+    master: pl.DataFrame, catalogue: Catalogue, grid: _Grid, rates: pl.DataFrame
+) -> Floats:
+    """`Sites.moments`. A rate that the user gave is a known rate of single units.
+
+    An estimated rate is multiplied by two independent factors with a mean of one: the site's own,
+    and one that all sites share.
+    """
+    sizes = pl.col("order_units")
+    weights = pl.col("order_weights")
+    by_part = (
+        master.select("sku")
+        .join(catalogue.parts, on="sku", maintain_order="left")
+        .select(
+            mean_size=(sizes * weights).list.sum() / weights.list.sum(),
+            mean_square=(sizes * weights * sizes).list.sum() / weights.list.sum(),
+            shared_cv="shared_rate_cv",
+        )
+    )
+    mean_size, mean_square, shared_cv = by_part.to_numpy().T[:, :, None]
+    units_per_day = grid.sums(rates, "demand_per_year") / DAYS_PER_YEAR
+    is_estimated = grid.sums(rates, "is_rate_given") == 0
+    uncertain_rate = np.where(is_estimated, units_per_day, 0.0)
+    local_deviation = grid.sums(rates, "rate_cv") * uncertain_rate
+    shared_deviation = shared_cv * uncertain_rate
+
+    row_count, site_count = grid.shape
+    moments = np.empty((row_count, site_count + 1, MOMENT_COUNT))
+    by_site = moments[:, :NETWORK]
+    by_site[..., UNITS] = units_per_day
+    by_site[..., ORDERS] = units_per_day / np.where(is_estimated, mean_size, 1)
+    by_site[..., SQUARES] = by_site[..., ORDERS] * np.where(is_estimated, mean_square, 1)
+    by_site[..., RATE_VARIANCE] = (1 + shared_cv**2) * local_deviation**2
+    moments[:, NETWORK] = by_site.sum(axis=1)
+    # The shared factor moves all sites together, so its deviations add up, and not its variances.
+    by_site[..., RATE_VARIANCE] += shared_deviation**2
+    moments[:, NETWORK, RATE_VARIANCE] += shared_deviation.sum(axis=1) ** 2
+    return moments
+
+
+def _lanes(inputs: Inputs) -> Lanes:
+    sites = {name: site for site, name in enumerate(inputs.locations["location"])}
+    shape = (len(sites), len(sites))
+    lanes = Lanes(days=np.full(shape, np.inf), costs=np.zeros(shape), costs_per_kg=np.zeros(shape))
+    if inputs.settings.laterals == "never":
+        return lanes
+    for lane in inputs.lanes.iter_rows(named=True):
+        start = sites[lane["from_location"]]
+        end = sites[lane["to_location"]]
+        directions = [(start, end)] if lane["one_way"] else [(start, end), (end, start)]
+        for direction in directions:
+            lanes.days[direction] = lane["days"]
+            lanes.costs[direction] = lane["cost"]
+            lanes.costs_per_kg[direction] = lane["cost_per_kg"] or 0.0
+    return lanes
+
+
+def _with_arrivals(
+    inputs: Inputs,
+    open_orders: pl.DataFrame,
+    master: pl.DataFrame,
+    transit_days: Floats,
+    lanes: Lanes,
+) -> pl.DataFrame:
+    """Add the `sender` and three times, and sort the open orders by part and arrival.
+
+    `usual_days` is what a new one would take. `due_days` is the time until it is due, and negative
+    if it is overdue. `arrival_days` is when it is expected: on its date if that is still to come,
+    and otherwise after the usual time, or after as long again as it is late if that is longer.
+    """
+    sender = pl.col("from_location").cast(pl.Enum(inputs.locations["location"])).to_physical()
+    open_orders = open_orders.with_columns(sender=sender.cast(pl.Int64).fill_null(SUPPLIER))
+    rows = open_orders["row"].to_numpy()
+    receivers = open_orders["site"].to_numpy()
+    senders = open_orders["sender"].to_numpy()
+
+    lane_days = lanes.days[senders, receivers]
+    via_depot_days = transit_days[rows, receivers] + transit_days[rows, senders.clip(0)]
+    transfer_days = np.where(np.isfinite(lane_days), lane_days, via_depot_days)
+    purchase_days = master["lead_days"].to_numpy()[rows] + transit_days[rows, receivers]
+    usual_days = np.where(senders == SUPPLIER, purchase_days, transfer_days)
+
+    due_days = (pl.col("due_on") - inputs.as_of).dt.total_days()
+    arrival_days = (
+        pl.when(due_days >= 0).then(due_days).otherwise(pl.max_horizontal("usual_days", -due_days))
+    )
+    # With these, the sequence of the file's rows plays no part.
+    tie_breakers = ("order_id", "sku", "site", "sender", "quantity", "due_on", "is_shipped")
+    return (
+        open_orders.with_columns(usual_days=usual_days, due_days=due_days)
+        .with_columns(arrival_days=arrival_days.cast(pl.Float64))
+        .sort("part", "arrival_days", *tie_breakers)
+    )
+
+
+def _open_order_arrays(open_orders: pl.DataFrame, part_count: int) -> OpenOrderArrays:
+    parts = open_orders["part"].to_numpy()
+    is_current_sku = open_orders["row"].to_numpy() == parts
+    latest_first = -np.arange(len(open_orders))
+    return OpenOrderArrays(
+        starts=np.searchsorted(parts, np.arange(part_count + 1)),
+        receivers=open_orders["site"].to_numpy().copy(),
+        senders=open_orders["sender"].to_numpy().copy(),
+        is_shipped=open_orders["is_shipped"].to_numpy().copy(),
+        arrival_days=open_orders["arrival_days"].to_numpy().copy(),
+        remaining=open_orders["quantity"].to_numpy().copy(),
+        # The last key sorts first: by part, then superseded skus, then the latest to arrive.
+        cancel_sequence=np.lexsort((latest_first, is_current_sku, parts)),
+    )

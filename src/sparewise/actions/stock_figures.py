@@ -1,0 +1,84 @@
+"""The figures that a reason quotes, from which a buyer can work out the same action."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from sparewise.actions.move_log import Moves
+from sparewise.actions.state import DEPOT, SUPPLIER, Sites, Today
+from sparewise.model.network import Ints
+
+
+class StockFigures(NamedTuple):
+    """By `[part, site]`, after the centres' cancellations and before any move."""
+
+    on_hand: Ints
+    on_order: Ints
+    owed_to_customers: Ints
+    # On transfer orders that are not yet shipped.
+    owed_to_sites: Ints
+    # Zero but for the depot: what it ships today, and what its centres need after that.
+    centres_need: Ints
+    # Zero but for the depot: what centres return to it today.
+    returned: Ints
+    level: Ints
+    # Whether superseded skus add anything to the part's figures.
+    is_combined: NDArray[np.bool_]
+
+    def columns(self, parts: Ints, sites: Ints) -> list[pl.Series]:
+        """The figures of these parts at these sites, as columns with the fields' names."""
+        return [pl.Series(name, values[parts, sites]) for name, values in self._asdict().items()]
+
+
+def stock_figures(today: Today, before_moves: Sites, moves: Moves) -> StockFigures:
+    """`today` is the state after the moves."""
+    shape = before_moves.levels.shape
+    part_of_row = today.master["part"].to_numpy()
+    own_on_hand = today.holdings["on_hand"].to_numpy().reshape(shape)
+    on_hand = np.zeros(shape, np.int64)
+    np.add.at(on_hand, part_of_row, own_on_hand)
+    owed = on_hand - before_moves.free
+    # A superseded sku may have passed some of its promises on to its successor.
+    owed_to_sites = np.minimum(_promised(today), owed)
+
+    centres_need = _at_depot(shape, moves, moves.senders == DEPOT)
+    centres_need[:, DEPOT] += today.sites.centres_need()
+    return StockFigures(
+        on_hand=on_hand,
+        on_order=before_moves.positions - before_moves.free,
+        owed_to_customers=owed - owed_to_sites,
+        owed_to_sites=owed_to_sites,
+        centres_need=centres_need,
+        returned=_at_depot(shape, moves, moves.receivers == DEPOT),
+        level=before_moves.levels,
+        is_combined=np.broadcast_to(_is_combined(today)[:, None], shape),
+    )
+
+
+def _promised(today: Today) -> Ints:
+    """By `[part, site]`, the units that it has yet to ship on transfer orders."""
+    open_orders = today.open_orders
+    is_promised = (open_orders.senders != SUPPLIER) & ~open_orders.is_shipped
+    parts = today.open_order_rows["part"].to_numpy()[is_promised]
+    units = np.zeros_like(today.sites.levels)
+    np.add.at(units, (parts, open_orders.senders[is_promised]), open_orders.remaining[is_promised])
+    return units
+
+
+def _at_depot(shape: tuple[int, ...], moves: Moves, is_counted: NDArray[np.bool_]) -> Ints:
+    """The units of some moves, summed by part in the depot's column."""
+    units = np.zeros(shape, np.int64)
+    np.add.at(units[:, DEPOT], moves.parts[is_counted], moves.units[is_counted])
+    return units
+
+
+def _is_combined(today: Today) -> NDArray[np.bool_]:
+    """By part, whether a superseded sku that counts in it holds, awaits or owes anything."""
+    has_units = pl.any_horizontal(pl.col("on_hand", "on_order", "backorders", "promised") > 0)
+    rows = today.holdings.select(pl.col("row").filter(has_units)).to_series().to_numpy()
+    parts = today.master["part"].to_numpy()[rows]
+    is_combined = np.zeros(len(today.master), np.bool_)
+    is_combined[parts[parts != rows]] = True
+    return is_combined

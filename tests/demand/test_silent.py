@@ -10,10 +10,10 @@ from sparewise.demand.estimate import estimate_demand
 from sparewise.settings import Settings
 from tests.demand.histories import make_inputs, random_lines, skus
 
-POOLED = Settings(catalogue={"direct_service_target": 0.9})
+WITH_TARGET = Settings(catalogue={"direct_service_target": 0.9})
 
 
-def estimate(rates, prices, sizes=None, settings=POOLED, **own):
+def estimate(rates, prices, sizes=None, settings=WITH_TARGET, **own):
     lines = random_lines(np.random.default_rng(1), rates[:, None], mean_sizes=sizes)
     parts = [{"sku": s, "unit_cost": p} for s, p in zip(skus(len(rates)), prices, strict=True)]
     estimates = estimate_demand(replace(make_inputs(lines, parts=parts, **own), settings=settings))
@@ -35,9 +35,10 @@ def test_silent_parts_are_expected_to_bring_what_they_will(shape, mean):
 def test_rate_and_order_size_follow_the_price():
     prices = np.geomspace(1, 1000, 4000)
     parts = estimate(0.5 * prices**-0.4, prices, sizes=1 + 30 / prices).filter("is_silent")
-    cheap, dear = parts.row(0, named=True), parts.row(-1, named=True)
-    assert cheap["orders_per_year"] > 5 * dear["orders_per_year"]
-    assert cheap["mean_order_units"] > 10 * dear["mean_order_units"]
+    cheap = parts.row(0, named=True)
+    expensive = parts.row(-1, named=True)
+    assert cheap["orders_per_year"] > 5 * expensive["orders_per_year"]
+    assert cheap["mean_order_units"] > 10 * expensive["mean_order_units"]
 
 
 def test_under_targets_for_each_part_they_stay_at_zero():

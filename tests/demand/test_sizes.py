@@ -84,11 +84,11 @@ def test_monthly_totals_are_told_from_orders_even_under_made_up_days():
 
 def test_rounding_does_not_decide_whether_single_units_get_a_tail():
     others = [line for n in range(30) for line in spaced(f"B{n}", [1, 1, 1, 1 + n % 4])]
-    pooled = Settings(catalogue={"direct_service_target": 0.9})
+    with_target = Settings(catalogue={"direct_service_target": 0.9})
     means = []
     for shift in range(12):
         orders = [(40, "East"), (150, "West"), (333, "East"), (500, "West"), (700, "North")]
         own = [(age + shift, "A", place, 1) for age, place in orders]
-        inputs = replace(make_inputs(own + others), settings=pooled)
+        inputs = replace(make_inputs(own + others), settings=with_target)
         means.append(estimate_demand(inputs).parts["mean_order_units"][0])
     assert 1.05 < min(means) <= max(means) < 1.02 * min(means)

@@ -62,13 +62,14 @@ def _estimate(inputs: Inputs) -> Estimates:
     rates = _rates(inputs, history, posterior, parts)
     return Estimates(
         rates=rates,
-        parts=_as_in_the_paper_when_given(parts, rates),
+        parts=_single_units_unless_estimated(parts, rates),
         issues=demand_warnings(inputs, history, [*shifts.items(), *outsized.items()]),
         half_life_days=posterior.half_life_days,
     )
 
 
 def _parts(inputs: Inputs, history: History, posterior: Posterior) -> pl.DataFrame:
+    """The columns of `Estimates.parts` that come from the estimator."""
     skus = inputs.parts["sku"]
     return pl.DataFrame(
         {
@@ -88,6 +89,7 @@ def _parts(inputs: Inputs, history: History, posterior: Posterior) -> pl.DataFra
 def _rates(
     inputs: Inputs, history: History, posterior: Posterior, parts: pl.DataFrame
 ) -> pl.DataFrame:
+    """`Estimates.rates`. A given rate replaces the estimate, and what is not in use gets zero."""
     part, location = np.indices(history.shape).reshape(2, -1)
     estimated = pl.DataFrame(
         {
@@ -109,24 +111,28 @@ def _rates(
     )
     is_given = pl.col("given").is_not_null()
     in_units = ("demand_per_year", "demand_per_year_low", "demand_per_year_high")
+    estimated_orders = pl.col("demand_per_year") / pl.col("order_units")
+
+    def given_or(estimate: pl.Expr) -> pl.Expr:
+        return pl.when("is_in_use").then(pl.coalesce("given", estimate)).otherwise(0.0)
+
     return (
         estimated.join(given, on=["sku", "location"], how="left", maintain_order="left")
         .with_columns(
-            *((pl.coalesce("given", name) * pl.col("is_in_use")).alias(name) for name in in_units),
+            *(given_or(pl.col(name)).alias(name) for name in in_units),
             rate_cv=pl.when(is_given).then(0.0).otherwise("rate_cv"),
-            orders_per_year=pl.coalesce("given", pl.col("demand_per_year") / pl.col("order_units"))
-            * pl.col("is_in_use"),
+            orders_per_year=given_or(estimated_orders),
             is_rate_given=is_given,
         )
         .drop("given", "order_units", "is_in_use")
     )
 
 
-def _as_in_the_paper_when_given(parts: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
+def _single_units_unless_estimated(parts: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
     """Give single units at a known rate to the parts that have no estimated demand."""
     estimated = rates.filter(~pl.col("is_rate_given"), pl.col("demand_per_year") > 0)["sku"]
     is_estimated = pl.col("sku").is_in(estimated.unique().implode())
-    paper = {
+    single_units = {
         "shared_rate_cv": 0.0,
         "order_units": [1],
         "order_weights": [1.0],
@@ -134,5 +140,5 @@ def _as_in_the_paper_when_given(parts: pl.DataFrame, rates: pl.DataFrame) -> pl.
     }
     return parts.with_columns(
         pl.when(is_estimated).then(column).otherwise(pl.lit(value)).alias(column)
-        for column, value in paper.items()
+        for column, value in single_units.items()
     )

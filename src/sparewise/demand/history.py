@@ -53,6 +53,7 @@ class History:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The numbers of parts and of locations."""
         return self.units_observed.shape
 
     @cached_property
@@ -81,44 +82,33 @@ class History:
         return result
 
     def by_part(self, weights: Floats | None = None) -> Floats:
+        """The sum of `weights` over each part's orders, or else their number."""
         return np.bincount(self.part, weights, self.shape[0]).astype(np.float64)
 
     def by_cell(self, weights: Floats | None = None) -> Floats:
+        """As `by_part`, by part and location."""
         return _sum_by_cell(self.part * self.shape[1] + self.location, weights, self.shape)
 
 
 def read_history(inputs: Inputs) -> History:
     """Clean the demand up to the as-of date, within the `history_days` setting."""
-    skus, names = inputs.parts["sku"], inputs.locations["location"]
-    shape = (len(skus), len(names))
+    location_count = len(inputs.locations)
+    shape = (len(inputs.parts), location_count)
     current = _current_parts(inputs.parts)
-    places, is_closed = life_cycle.current_locations(inputs), life_cycle.is_closed(inputs)
-    lines = (
-        inputs.demand.lazy()
-        .filter(pl.col("date") <= inputs.as_of)
-        .select(
-            cell=pl.lit(current).gather(row_of("sku", skus)) * len(names)
-            + pl.lit(pl.Series(places)).gather(row_of("location", names)),
-            day=_period_start(inputs).cast(pl.Int32) - _day_number(inputs.as_of),
-            quantity=pl.col("quantity"),
-        )
-        .collect()
-        # Within a day, issues come before returns, and the order of the file's rows plays no part.
-        .sort("cell", "day", "quantity", descending=[False, False, True])
-    )
-    cell, day = lines["cell"].to_numpy(), lines["day"].to_numpy()
-    quantity = lines["quantity"].to_numpy(writable=True)
-    del lines
+    cell, day, quantity = _sorted_rows(inputs, current)
 
+    # Returns are matched first, since one may undo an issue from before `history_days`.
     cancel_returns(cell, day, quantity)
     span = (inputs.as_of - _first_day(inputs)).days + 1
     quantity[day <= -span] = 0.0
     unmatched = _sum_by_cell(cell[quantity < 0], -quantity[quantity < 0], shape)
     np.maximum(quantity, 0.0, out=quantity)
+
     units = whole_orders(cell, day, quantity)
+    is_closed = life_cycle.is_closed(inputs)
     is_in_use = ~life_cycle.is_retired(inputs)[:, None] & ~is_closed
     is_order = (units > 0) & is_in_use.ravel()[cell]
-    part, location = np.divmod(cell[is_order], np.int32(len(names)))
+    part, location = np.divmod(cell[is_order], np.int32(location_count))
     age = -day[is_order]
     return History(
         as_of=inputs.as_of,
@@ -137,6 +127,30 @@ def read_history(inputs: Inputs) -> History:
     )
 
 
+def _sorted_rows(inputs: Inputs, current_part: pl.Series) -> tuple[Integers, Integers, Floats]:
+    """The cell, day and quantity of each demand row. Day 0 is the as-of date, and -1 its eve.
+
+    The cell is that of the part and the location that have the row's demand now.
+    """
+    names = inputs.locations["location"]
+    current_location = pl.Series(life_cycle.current_locations(inputs))
+    part = pl.lit(current_part).gather(row_of("sku", inputs.parts["sku"]))
+    location = pl.lit(current_location).gather(row_of("location", names))
+    rows = (
+        inputs.demand.lazy()
+        .filter(pl.col("date") <= inputs.as_of)
+        .select(
+            cell=part * len(names) + location,
+            day=_period_start(inputs).cast(pl.Int32) - _day_number(inputs.as_of),
+            quantity=pl.col("quantity"),
+        )
+        .collect()
+        # Within a day, issues come before returns, whatever their sequence in the file.
+        .sort("cell", "day", "quantity", descending=[False, False, True])
+    )
+    return rows["cell"].to_numpy(), rows["day"].to_numpy(), rows["quantity"].to_numpy(writable=True)
+
+
 def _period_start(inputs: Inputs) -> pl.Expr:
     """A month's total may be dated on any of its days, and then counts from its first."""
     length = {"month": "1mo", "quarter": "1q", "year": "1y"}.get(inputs.period)
@@ -149,12 +163,13 @@ def _current_parts(parts: pl.DataFrame) -> pl.Series:
     """The row at the end of each part's `replaced_by` chain. The inputs have no loops."""
     links = parts.select(link=pl.coalesce("replaced_by", "sku"))
     current = links.select(row_of("link", parts["sku"])).to_series()
-    for _ in range(len(parts).bit_length()):  # each round doubles the links followed
+    for _ in range(len(parts).bit_length()):  # pointer jumping: each round doubles the reach
         current = current.gather(current)
     return current
 
 
 def _first_day(inputs: Inputs) -> date:
+    """The first day of the history that is used."""
     start = min(inputs.history_start or inputs.as_of, inputs.as_of)
     limit = inputs.settings.estimation.history_days
     if limit is None:
@@ -162,7 +177,7 @@ def _first_day(inputs: Inputs) -> date:
     start = max(start, inputs.as_of - timedelta(days=limit - 1))
     if inputs.period == "day":
         return start
-    # The window opens with a whole period, since all of one sits on its first day.
+    # The history starts with a whole period, since all its demand is dated on its first day.
     dates = inputs.demand.select(_period_start(inputs)).to_series().unique()
     return min(dates.filter(dates >= start), default=start)
 

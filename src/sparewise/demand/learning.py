@@ -1,4 +1,9 @@
-"""Choose the rate model by backtest: cut the history, and predict what followed each cut."""
+"""Fits the `RateModel` to the catalogue, by how well it would have forecast the past.
+
+The history is cut at several ages (a rolling forecast origin). At each cut, the orders before it
+give every part a negative binomial forecast of the orders after it. The parameters maximise the
+weighted likelihood of those orders times a log-normal prior: a maximum a posteriori estimate.
+"""
 
 from typing import NamedTuple
 
@@ -10,18 +15,18 @@ from sparewise.demand.arrays import Floats
 from sparewise.demand.history import DAYS_PER_MONTH, History
 from sparewise.demand.rates import HORIZON_MONTHS, Evidence, RateModel, fade, forecast
 
-# What is assumed where the history is too short or small to say, and its spread on a log scale.
-_USUAL = RateModel(
+# The prior decides where the history is too short or too small to say.
+_PRIOR_MEDIAN = RateModel(
     half_life=24.0, prior_orders=0.7, noise=1.0, drift=0.01, launch_odds=0.02, growth=1.0
 )
-_SPREAD = RateModel(
+_PRIOR_LOG_DEVIATION = RateModel(
     half_life=0.8, prior_orders=1.5, noise=0.3, drift=1.5, launch_odds=1.5, growth=0.05
 )
-_MOST_SPREADS = 4
+_MAX_DEVIATIONS = 4
 
 _CUT_MONTHS = (3, 6, 12, 18, 24, 36)
 _OLDEST_MONTH = 120
-_MOST_PARTS = 10_000
+_MAX_PARTS = 10_000
 
 
 class _Cut(NamedTuple):
@@ -37,22 +42,29 @@ class _Cut(NamedTuple):
 def fit_rate_model(
     history: History, order_counts: Floats, since_first: Floats, half_life: float | None
 ) -> RateModel:
-    """The likeliest model. A `half_life` in months is kept as it is."""
+    """The most probable model. A given `half_life`, in months, is kept as it is.
+
+    `since_first` is the months since each part's first order, and zero if it has had none.
+    """
     cuts = _cuts(history, order_counts, since_first)
+    # The objective is divided by this, so that one tolerance suits catalogues of any size.
     scale = 1 + sum(cut.weights.sum() for cut in cuts)
 
-    def model_at(spreads: Floats) -> RateModel:
-        model = RateModel(*np.exp(np.log(_USUAL) + spreads * np.array(_SPREAD)).tolist())
+    def model_at(deviations: Floats) -> RateModel:
+        """The model whose parameters are this many standard deviations from the prior's."""
+        logs = np.log(_PRIOR_MEDIAN) + deviations * np.array(_PRIOR_LOG_DEVIATION)
+        model = RateModel(*np.exp(logs).tolist())
         return model if half_life is None else model._replace(half_life=half_life)
 
-    def negative_log_posterior(spreads: Floats) -> float:
-        model = model_at(spreads)
-        return float(spreads @ spreads / 2 - sum(_log_likelihood(model, c) for c in cuts)) / scale
+    def negative_log_posterior(deviations: Floats) -> float:
+        model = model_at(deviations)
+        log_likelihood = sum(_log_likelihood(model, cut) for cut in cuts)
+        return float(deviations @ deviations / 2 - log_likelihood) / scale
 
-    bounds = [(-_MOST_SPREADS, _MOST_SPREADS)] * len(_USUAL)
+    bounds = [(-_MAX_DEVIATIONS, _MAX_DEVIATIONS)] * len(_PRIOR_MEDIAN)
     best = minimize(
         negative_log_posterior,
-        np.zeros(len(_USUAL)),
+        np.zeros(len(_PRIOR_MEDIAN)),
         method="SLSQP",
         bounds=bounds,
         options={"ftol": 1e-10},
@@ -61,10 +73,12 @@ def fit_rate_model(
 
 
 def _cuts(history: History, order_counts: Floats, since_first: Floats) -> list[_Cut]:
+    """The cuts that the history is long enough for, on an evenly spaced sample of the parts."""
     sold = np.flatnonzero(since_first > 0)
-    sample = sold[np.linspace(0, len(sold) - 1, min(len(sold), _MOST_PARTS)).round().astype(int)]
+    sample = sold[np.linspace(0, len(sold) - 1, min(len(sold), _MAX_PARTS)).round().astype(int)]
     monthly = _by_month(history, order_counts, sample)
-    exposure, since_first = history.exposure_days[sample] / DAYS_PER_MONTH, since_first[sample]
+    exposure = history.exposure_days[sample] / DAYS_PER_MONTH
+    since_first = since_first[sample]
     cuts = []
     for age in _CUT_MONTHS:
         orders = monthly[:, age:].sum(axis=1)
@@ -73,9 +87,14 @@ def _cuts(history: History, order_counts: Floats, since_first: Floats) -> list[_
             continue
         horizon = min(age, HORIZON_MONTHS)
         months = exposure[rows] - age
-        seen = Evidence(orders[rows], orders[rows], months, since_first[rows] - age)
+        seen = Evidence(
+            faded_orders=orders[rows],  # `_log_likelihood` fades them, for each half-life tried
+            orders=orders[rows],
+            exposure=months,
+            since_first=since_first[rows] - age,
+        )
         future = monthly[rows, age - horizon : age].sum(axis=1)
-        # The cuts overlap, so each counts half. A new cut comes in by degrees, not overnight.
+        # The cuts overlap, so each counts half. A new cut gains its weight gradually.
         weights = months / (months + HORIZON_MONTHS) / 2
         cuts.append(_Cut(monthly[rows, age:], seen, future, horizon, weights))
     return cuts
@@ -95,10 +114,12 @@ def _by_month(history: History, order_counts: Floats, sample: np.ndarray) -> Flo
 
 def _log_likelihood(model: RateModel, cut: _Cut) -> float:
     """Of the orders after the cut, under the negative binomial forecast."""
-    weights = fade(np.arange(0.5, cut.monthly.shape[1], dtype=np.float64), model.half_life)
+    mid_month_ages = np.arange(0.5, cut.monthly.shape[1], dtype=np.float64)
+    weights = fade(mid_month_ages, model.half_life)
     seen = cut.seen._replace(faded_orders=cut.monthly @ weights)
     rate, cv_squared = forecast(model, seen, cut.horizon)
-    mean, shape = rate * cut.horizon, 1 / cv_squared
+    mean = rate * cut.horizon
+    shape = 1 / cv_squared
     terms = gammaln(cut.future + shape) - gammaln(shape) - gammaln(cut.future + 1)
     terms -= shape * np.log1p(mean / shape) + cut.future * np.log1p(shape / mean)
     return float(cut.weights @ terms)

@@ -16,12 +16,12 @@ _LONG_AGO = 2**30
 
 
 class Gaps(NamedTuple):
-    """Spells without records, from the age `near` up to `far`, in days. None overlap."""
+    """Times without records: the ages in days from `end_age` up to `start_age`. None overlap."""
 
     part: Integers
     location: Integers
-    near: Integers
-    far: Integers
+    end_age: Integers
+    start_age: Integers
 
 
 def row_of(column: str, codes: pl.Series) -> pl.Expr:
@@ -45,20 +45,19 @@ def is_retired(inputs: Inputs) -> Flags:
 
 
 def is_closed(inputs: Inputs) -> Flags:
+    """By location."""
     return _has_passed(inputs.locations, "closed_on", inputs.as_of)
 
 
 def current_locations(inputs: Inputs) -> Integers:
     """The row of the location that has each one's demand now. It is closed if none took it over."""
-    names, closed = inputs.locations["location"].to_list(), is_closed(inputs)
-    heirs = _optional(inputs.locations, "replaced_by", pl.String)
+    names = inputs.locations["location"].to_list()
+    closed = is_closed(inputs)
+    links = np.arange(len(names))
+    for row, successor in enumerate(_optional(inputs.locations, "replaced_by", pl.String)):
+        if successor and closed[row]:
+            links[row] = names.index(successor)
     current = np.arange(len(names), dtype=np.int32)
-    links = np.array(
-        [
-            names.index(h) if h and c else n
-            for n, (h, c) in enumerate(zip(heirs, closed, strict=True))
-        ]
-    )
     for _ in range(closed.sum()):
         current = links[current].astype(np.int32)
     return current
@@ -66,22 +65,23 @@ def current_locations(inputs: Inputs) -> Integers:
 
 def find_gaps(inputs: Inputs, current_part: Integers) -> Gaps:
     """The stockouts, and the time before a location opened."""
-    spells = [_before_opening(inputs)]
+    gaps = [_before_opening(inputs)]
     if not inputs.stockouts.is_empty():
-        spells.append(
+        gaps.append(
             inputs.stockouts.select(
                 part=pl.lit(pl.Series(current_part)).gather(row_of("sku", inputs.parts["sku"])),
                 location=row_of("location", inputs.locations["location"]),
-                near=_age(pl.col("to_date"), inputs.as_of).fill_null(0).clip(0),
-                far=_age(pl.col("from_date"), inputs.as_of) + 1,
+                end_age=_age(pl.col("to_date"), inputs.as_of).fill_null(0).clip(0),
+                start_age=_age(pl.col("from_date"), inputs.as_of) + 1,
             )
         )
-    covered = pl.col("far").cum_max().shift().over("part", "location")
+    # Where two gaps overlap, the earlier one is shortened.
+    covered = pl.col("start_age").cum_max().shift().over("part", "location")
     merged = (
-        pl.concat(each.cast(pl.Int32) for each in spells)
-        .sort("part", "location", "near")
-        .with_columns(near=pl.max_horizontal("near", covered))
-        .filter(pl.col("far") > pl.col("near"))
+        pl.concat(each.cast(pl.Int32) for each in gaps)
+        .sort("part", "location", "end_age")
+        .with_columns(end_age=pl.max_horizontal("end_age", covered))
+        .filter(pl.col("start_age") > pl.col("end_age"))
     )
     return Gaps(*(column.to_numpy() for column in merged))
 
@@ -92,11 +92,11 @@ def _before_opening(inputs: Inputs) -> pl.DataFrame:
     days_open = (
         pl.DataFrame({"location": current_locations(inputs), "opened": opened})
         .group_by("location")
-        .agg(near=(_age(pl.col("opened"), inputs.as_of) + 1).fill_null(_LONG_AGO).max())
-        .filter(pl.col("near").is_between(1, (inputs.as_of - inputs.history_start).days))
+        .agg(end_age=(_age(pl.col("opened"), inputs.as_of) + 1).fill_null(_LONG_AGO).max())
+        .filter(pl.col("end_age").is_between(1, (inputs.as_of - inputs.history_start).days))
     )
     parts = pl.DataFrame({"part": np.arange(len(inputs.parts))})
-    return parts.join(days_open, how="cross").with_columns(far=_LONG_AGO)
+    return parts.join(days_open, how="cross").with_columns(start_age=_LONG_AGO)
 
 
 def _age(day: pl.Expr, as_of: date) -> pl.Expr:

@@ -1,28 +1,34 @@
-"""The units that an order brings on average, and how well that is known."""
+"""The units that an order brings on average, and how well that is known.
+
+The mean is the part's own: faded units / faded orders. Its squared cv is that of one order's size
+divided by the effective number of orders, (sum of weights)^2 / sum of squared weights (Kish). A
+few orders say little about how sizes vary, so that figure is shrunk towards the catalogue's.
+"""
 
 import numpy as np
 
 from sparewise.demand.arrays import Floats, ratio
 from sparewise.demand.history import History
 
-# A part's own spread of sizes counts as much as the catalogue's once it has this many more orders.
-_SPREAD_ORDERS = 3.0
+# The weight of the catalogue's squared cv of sizes, in degrees of freedom.
+_PRIOR_FREEDOM = 3.0
 
 
 def mean_order_size(
     history: History, order_counts: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
-    """By part, the units per order that counts as one, and its squared coefficient of variation."""
+    """By part, the mean units per equivalent order (see `totals`), and that mean's squared cv."""
     units = history.by_part(weights * history.units)
-    own = ratio(units, history.by_part(weights * order_counts))
-    orders = ratio(history.by_part(weights) ** 2, history.by_part(weights**2))
+    mean = ratio(units, history.by_part(weights * order_counts))
+    effective_orders = ratio(history.by_part(weights) ** 2, history.by_part(weights**2))
     # The variance of the units, less what the uncertain number of orders already accounts for.
-    excess = history.by_part(
-        weights**2 * (history.units**2 - (own[history.part] * order_counts) ** 2)
-    )
-    own_spread = orders**2 * ratio(excess.clip(min=0.0), units**2)
-    freedom = np.maximum(orders - 1, 0)
-    credibility = freedom / (freedom + _SPREAD_ORDERS)
-    usual_spread = credibility @ ratio(own_spread, freedom) / (credibility.sum() + 1)
-    spread = (own_spread + _SPREAD_ORDERS * usual_spread) / (freedom + _SPREAD_ORDERS)
-    return own, ratio(spread, orders)
+    expected_units = mean[history.part] * order_counts
+    excess_variance = history.by_part(weights**2 * (history.units**2 - expected_units**2))
+    # The sum of the sizes' squared deviations, relative to their mean.
+    squares = effective_orders**2 * ratio(excess_variance.clip(min=0.0), units**2)
+
+    freedom = np.maximum(effective_orders - 1, 0)
+    credibility = freedom / (freedom + _PRIOR_FREEDOM)
+    catalogue_cv_squared = credibility @ ratio(squares, freedom) / (credibility.sum() + 1)
+    cv_squared = (squares + _PRIOR_FREEDOM * catalogue_cv_squared) / (freedom + _PRIOR_FREEDOM)
+    return mean, ratio(cv_squared, effective_orders)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,31 +13,45 @@ from sparewise.display.wording import amount
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 from sparewise.model.part import DAYS_PER_YEAR
 
-_Notice = tuple[int, str, str, str]
 _PARTS_NAMED = 3
+
+
+class _Notice(NamedTuple):
+    """A warning about the part in this row of the inputs."""
+
+    part: int
+    file: str
+    column: str
+    message: str
 
 
 def demand_warnings(inputs: Inputs, history: History, notes: list[tuple[int, str]]) -> pl.DataFrame:
     """The review's notes by part, the returns that undid nothing, and the overruled settings."""
     notices = [
-        *((part, "demand", "quantity", note) for part, note in notes),
+        *(_Notice(part, "demand", "quantity", note) for part, note in notes),
         *_unmatched_returns(inputs, history),
         *_overruled(inputs, history),
     ]
     skus = inputs.parts["sku"]
     rows = [
-        {"severity": "warning", "file": file, "column_name": column, "sku": skus[p], "message": m}
-        for p, file, column, m in sorted(notices)
+        {
+            "severity": "warning",
+            "file": notice.file,
+            "column_name": notice.column,
+            "sku": skus[notice.part],
+            "message": notice.message,
+        }
+        for notice in sorted(notices)
     ]
-    return pl.DataFrame([*_lost_at_closings(inputs, history), *rows], schema=ISSUE_SCHEMA)
+    return pl.DataFrame([*_closed_without_successor(inputs, history), *rows], schema=ISSUE_SCHEMA)
 
 
-def _lost_at_closings(inputs: Inputs, history: History) -> Iterator[dict[str, str]]:
+def _closed_without_successor(inputs: Inputs, history: History) -> Iterator[dict[str, str]]:
     """Demand at a closed location that no other has taken over leaves the plan."""
-    for place in np.flatnonzero(
-        history.is_closed & (current_locations(inputs) == np.arange(history.shape[1]))
-    ):
-        site, units = inputs.locations.row(int(place), named=True), history.units_observed[:, place]
+    has_no_successor = current_locations(inputs) == np.arange(history.shape[1])
+    for location in np.flatnonzero(history.is_closed & has_no_successor):
+        site = inputs.locations.row(int(location), named=True)
+        units = history.units_observed[:, location]
         start = max(inputs.history_start, site["opened_on"] or date.min)
         yearly = units * DAYS_PER_YEAR / max((site["closed_on"] - start).days + 1, 1)
         largest = (-yearly).argsort(kind="stable")[: min((units > 0).sum(), _PARTS_NAMED)]
@@ -63,10 +78,11 @@ def _unmatched_returns(inputs: Inputs, history: History) -> Iterator[_Notice]:
             f"Returns at {inputs.locations['location'][location]} exceed the demand before them "
             f"by {history.unmatched_returns[part, location]:,g}. The excess is not counted."
         )
-        yield part, "demand", "quantity", message
+        yield _Notice(part, "demand", "quantity", message)
 
 
 def _overruled(inputs: Inputs, history: History) -> Iterator[_Notice]:
+    """Rates and minimum stocks that were given for parts that are superseded."""
     skus = inputs.parts["sku"]
     rows = inputs.part_locations.with_columns(part=row_of("sku", skus))
     is_replaced = pl.lit(pl.Series(history.current_part)).gather("part") != pl.col("part")
@@ -77,4 +93,4 @@ def _overruled(inputs: Inputs, history: History) -> Iterator[_Notice]:
                 f"This part is replaced by {current} and no longer stocked, so its {column} is "
                 f"not used. Give it for {current} if it still applies."
             )
-            yield part, "part_locations", column, message
+            yield _Notice(part, "part_locations", column, message)

@@ -1,4 +1,4 @@
-"""Units divided by exposure, taken as a known Poisson rate of single units."""
+"""The plain estimator: units divided by exposure, as a known Poisson rate of single units."""
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,7 @@ from sparewise.model.part import DAYS_PER_YEAR
 
 
 def plain_posterior(history: History) -> Posterior:
-    """The interval is the exact one for a Poisson count, and the plan does not use it."""
+    """The interval is the exact one for a Poisson count (Garwood's). The plan does not use it."""
     units = history.units_observed
     per_year = ratio(DAYS_PER_YEAR, history.exposure_days[:, None] * unfaded_share(history))
     single_units = pl.DataFrame({"order_units": [[1]], "order_weights": [[1.0]]})

@@ -11,7 +11,9 @@ from sparewise.demand.arrays import Floats
 class Posterior:
     """Arrays by part, or by part and location. `sizes` has `order_units` and `order_weights`.
 
-    `low` and `high` bound the 90% interval of `demand_per_year`.
+    `low` and `high` bound the 90% interval of `demand_per_year`. The true rate is that times
+    two independent gamma factors with a mean of one: the location's own, whose coefficient of
+    variation is `rate_cv`, and one for all the part's locations, with `shared_rate_cv`.
     """
 
     demand_per_year: Floats

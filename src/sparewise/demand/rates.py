@@ -1,4 +1,15 @@
-"""Each part's order rate: a gamma posterior whose prior and fading suit the catalogue."""
+"""Each part's order rate: a Gamma-Poisson model with exponential forgetting.
+
+Orders arrive as a Poisson process. The prior of its rate is a gamma distribution with the
+catalogue's mean rate m and a weight of a orders. An order of age t counts 2^(-t / half-life), and
+so does the time. After n such faded orders in a faded exposure T, the posterior is a gamma with
+
+    mean = growth * (a + n) / (a / m + T)
+    cv^2 = noise / (a + n) + drift * horizon in years
+
+With `growth` and `noise` at 1 and no `drift`, that is the usual conjugate update. `learning` fits
+the parameters to the catalogue.
+"""
 
 from typing import NamedTuple
 
@@ -8,8 +19,9 @@ from scipy.special import expit
 from sparewise.demand.arrays import Floats
 
 HORIZON_MONTHS = 12
-_TRIAL_MONTHS = 4.0
-_CONVINCING_ORDERS = 4.0
+# A new part's exposure counts as at least this long. That minimum is halved at this many orders.
+_MIN_EXPOSURE_MONTHS = 4.0
+_HALVING_ORDERS = 4.0
 
 
 class RateModel(NamedTuple):
@@ -56,22 +68,28 @@ def forecast(
 ) -> tuple[Floats, Floats]:
     """Orders a month and their squared coefficient of variation, for parts that have sold."""
     months = _faded_exposure(model, seen)
-    usual_rate = seen.faded_orders.sum() / months.sum()
+    catalogue_rate = seen.faded_orders.sum() / months.sum()
     shape = model.prior_orders + seen.faded_orders
-    rate = model.growth * shape / (model.prior_orders / usual_rate + months)
+    rate = model.growth * shape / (model.prior_orders / catalogue_rate + months)
     return rate, model.noise / shape + model.drift * horizon / HORIZON_MONTHS
 
 
 def launch_chance(model: RateModel, seen: Evidence) -> Floats:
-    """That a part did not exist yet. It grows with the first silence, and with the orders since."""
-    silence = np.maximum(seen.orders - 1, 0) * np.log(seen.exposure / seen.since_first)
-    return np.asarray(expit(np.log(model.launch_odds) + silence))
+    """By part, the chance that it came into use only at its first order.
+
+    By Bayes' rule: had it been in use throughout, each later order would have fallen after the
+    first with the chance `since_first / exposure`.
+    """
+    later_orders = np.maximum(seen.orders - 1, 0)
+    log_likelihood_ratio = later_orders * np.log(seen.exposure / seen.since_first)
+    return np.asarray(expit(np.log(model.launch_odds) + log_likelihood_ratio))
 
 
 def _faded_exposure(model: RateModel, seen: Evidence) -> Floats:
-    is_launch = launch_chance(model, seen)
+    """T in months. The time before the first order counts as far as the part was in use then."""
     whole = faded_span(seen.exposure, model.half_life)
-    months = whole - is_launch * (whole - faded_span(seen.since_first, model.half_life))
+    before_first_order = whole - faded_span(seen.since_first, model.half_life)
+    months = whole - launch_chance(model, seen) * before_first_order
     # A new part's first few orders are spread over some months. Many are taken as they came.
-    trial = _TRIAL_MONTHS / (1 + (seen.orders / _CONVINCING_ORDERS) ** 2)
-    return np.asarray(np.maximum(months, faded_span(trial, model.half_life)))
+    min_months = _MIN_EXPOSURE_MONTHS / (1 + (seen.orders / _HALVING_ORDERS) ** 2)
+    return np.asarray(np.maximum(months, faded_span(min_months, model.half_life)))

@@ -1,60 +1,69 @@
-"""Turn signed, fractional lines into whole orders. Lines are sorted by cell, then by day."""
+"""Turns demand rows, which may be negative or fractional, into orders of whole units.
+
+A row with a positive quantity is an *issue*, and one with a negative quantity a *return*. Rows are
+sorted by cell, and then by day.
+"""
 
 import numpy as np
 
 from sparewise.compiled import kernel
 from sparewise.demand.arrays import Floats, Integers
 
-# A return looks this many lines back for an issue of its own size.
-_REVERSAL_LINES = 200
+# How far back a return looks for an issue of its own size.
+_REVERSAL_ROWS = 200
 _REVERSAL_DAYS = 365
-_DUST = 1e-6
+# A smaller quantity is a rounding error.
+_NEGLIGIBLE = 1e-6
 
 
 @kernel
 def cancel_returns(cell: Integers, day: Integers, quantity: Floats) -> None:
     """Take each return off the demand that it undoes, in place. What is left of it stays negative.
 
-    A return undoes the latest recent issue of just its size, or else the latest issues.
+    A return undoes the latest recent issue of exactly its size. If there is none, it undoes the
+    latest issues: last in, first out.
     """
-    open_lines = np.empty(len(cell), np.int32)
+    issues = np.empty(len(cell), np.int32)  # a stack of the cell's issues so far
     depth = 0
-    for line in range(len(cell)):
-        if line > 0 and cell[line] != cell[line - 1]:
+    for row in range(len(cell)):
+        if row > 0 and cell[row] != cell[row - 1]:
             depth = 0
-        if quantity[line] >= 0:
-            open_lines[depth] = line
+        if quantity[row] >= 0:
+            issues[depth] = row
             depth += 1
             continue
-        for back in range(depth - 1, max(depth - _REVERSAL_LINES, 0) - 1, -1):
-            issue = open_lines[back]
-            if day[line] - day[issue] > _REVERSAL_DAYS:
+        oldest = max(depth - _REVERSAL_ROWS, 0)
+        for place in range(depth - 1, oldest - 1, -1):
+            issue = issues[place]
+            if day[row] - day[issue] > _REVERSAL_DAYS:
                 break
-            if abs(quantity[issue] + quantity[line]) < _DUST:
-                quantity[issue] = quantity[line] = 0.0
+            if abs(quantity[issue] + quantity[row]) < _NEGLIGIBLE:
+                quantity[issue] = 0.0
+                quantity[row] = 0.0
                 break
-        while depth > 0 and quantity[line] < 0:
-            issue = open_lines[depth - 1]
-            left = quantity[issue] + quantity[line]
-            quantity[issue] = left if left > _DUST else 0.0
-            quantity[line] = left if left < -_DUST else 0.0
+        while depth > 0 and quantity[row] < 0:
+            issue = issues[depth - 1]
+            net = quantity[issue] + quantity[row]
+            quantity[issue] = net if net > _NEGLIGIBLE else 0.0
+            quantity[row] = net if net < -_NEGLIGIBLE else 0.0
             if quantity[issue] == 0:
                 depth -= 1
 
 
 @kernel
 def whole_orders(cell: Integers, day: Integers, quantity: Floats) -> Floats:
-    """The whole units that each day's lines open, on the last of them, and zero on the others.
+    """The whole units that each day's rows take from stock, on the day's last row. Others get 0.
 
-    A fraction first uses up the unit that is already open.
+    A unit is taken when it is opened, so four issues of 0.25 are one order of one unit.
     """
     units = np.zeros(len(cell))
-    spare = 0.0
-    for line in range(len(cell)):
-        if line > 0 and cell[line] != cell[line - 1]:
-            spare = 0.0
-        spare -= quantity[line]
-        if line + 1 == len(cell) or cell[line + 1] != cell[line] or day[line + 1] != day[line]:
-            units[line] = max(np.ceil(-spare - _DUST), 0.0)
-            spare += units[line]
+    left_in_open_unit = 0.0
+    for row in range(len(cell)):
+        if row > 0 and cell[row] != cell[row - 1]:
+            left_in_open_unit = 0.0
+        left_in_open_unit -= quantity[row]
+        ends_day = row + 1 == len(cell) or cell[row + 1] != cell[row] or day[row + 1] != day[row]
+        if ends_day:
+            units[row] = max(np.ceil(-left_in_open_unit - _NEGLIGIBLE), 0.0)
+            left_in_open_unit += units[row]
     return units

@@ -1,4 +1,8 @@
-"""Each part's order sizes: its own and its tail, on a few points."""
+"""Each part's distribution of order sizes, on at most `MOST_POINTS` whole sizes.
+
+It is the empirical distribution of the part's faded orders, plus its tail (`size_tail`). Each size
+is divided between the two points around it, which keeps the mean (linear binning).
+"""
 
 import numpy as np
 import polars as pl
@@ -14,13 +18,17 @@ from sparewise.model.part import MAX_STOCK
 MOST_POINTS = 64
 # Sizes fall in five classes to a doubling, and each class is one point of the distribution.
 _CLASS_STARTS = np.unique(np.round(2 ** (np.arange(200) / 5))).clip(max=MAX_STOCK)
+# A point with a smaller share of the part's units is dropped.
 _NEGLIGIBLE_SHARE = 1e-5
 
 
 def order_sizes(
     history: History, weights: Floats, factor: Floats, *, has_whole_tails: bool = False
 ) -> pl.DataFrame:
-    """`order_units` and `order_weights` by part, each size cut to `1 + factor (size - 1)`."""
+    """`order_units` and `order_weights` by part, each size cut to `1 + factor (size - 1)`.
+
+    `factor` comes from `totals.size_factor`. Without `has_whole_tails`, `tail_shares` applies.
+    """
     tail = fit_tail(history, weights)
     chances = tail.chances
     if not has_whole_tails:
@@ -42,12 +50,18 @@ def size_frame(
 
 
 def mean_sizes(sizes: pl.DataFrame) -> Floats:
+    """The mean of each distribution in a frame from `order_sizes`."""
     return (sizes["order_units"] * sizes["order_weights"]).list.sum().to_numpy()
 
 
 @kernel
 def _distributions(
-    starts: Integers, sizes: Floats, weights: Floats, records: Floats, tail: Floats, factor: Floats
+    starts: Integers,
+    sizes: Floats,
+    weights: Floats,
+    tail_sizes: Floats,
+    tail_chances: Floats,
+    factor: Floats,
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]:
     """Every part's points and their shares, end to end, after the offsets that divide them."""
     offsets = np.zeros(len(factor) + 1, np.int64)
@@ -55,25 +69,31 @@ def _distributions(
     all_shares = np.empty(MOST_POINTS * len(factor))
     for part in range(len(factor)):
         own = slice(starts[part], starts[part + 1])
-        atoms = 1 + factor[part] * (np.concatenate((sizes[own], records[part])) - 1)
-        points = _points(atoms, len(sizes[own]))
-        masses = _spread(atoms, np.concatenate((weights[own], tail[part])), points)
+        all_sizes = 1 + factor[part] * (np.concatenate((sizes[own], tail_sizes[part])) - 1)
+        points = _points(all_sizes, len(sizes[own]))
+        masses = _bin_linearly(
+            all_sizes, np.concatenate((weights[own], tail_chances[part])), points
+        )
         if masses.sum() == 0:
-            masses[0] = 1.0
+            masses[0] = 1.0  # a part with no order gets single units
         is_kept = masses * points > _NEGLIGIBLE_SHARE * (masses * points).sum()
         start = offsets[part]
-        end = offsets[part + 1] = start + is_kept.sum()
+        end = start + is_kept.sum()
+        offsets[part + 1] = end
         all_units[start:end] = points[is_kept]
         all_shares[start:end] = masses[is_kept] / masses[is_kept].sum()
     return offsets, all_units[: offsets[-1]].copy(), all_shares[: offsets[-1]].copy()
 
 
 @kernel
-def _points(atoms: Floats, own: int) -> Floats:
-    """A whole size from each class: the largest that the part has seen in it, if any."""
-    count = min(int(np.searchsorted(_CLASS_STARTS, atoms.max(), "right")) + 1, len(_CLASS_STARTS))
+def _points(sizes: Floats, observed: int) -> Floats:
+    """A whole size from each class: the largest observed in it, or else the class's smallest.
+
+    The first `observed` of the `sizes` are the part's own orders, and the others are its tail.
+    """
+    count = min(int(np.searchsorted(_CLASS_STARTS, sizes.max(), "right")) + 1, len(_CLASS_STARTS))
     points = _CLASS_STARTS[:count].copy()
-    for size in np.floor(atoms[:own]):
+    for size in np.floor(sizes[:observed]):
         index = np.searchsorted(_CLASS_STARTS[:count], size, "right") - 1
         points[index] = max(points[index], size)
     points = points[max(count - MOST_POINTS, 0) :]
@@ -82,12 +102,13 @@ def _points(atoms: Floats, own: int) -> Floats:
 
 
 @kernel
-def _spread(atoms: Floats, weights: Floats, points: Floats) -> Floats:
-    """Divide each atom's weight between the points around it, so that the mean stays."""
+def _bin_linearly(sizes: Floats, weights: Floats, points: Floats) -> Floats:
+    """Divide each size's weight between the points around it, so that the mean stays the same."""
     masses = np.zeros(len(points))
-    for atom in range(len(atoms)):
-        above = min(int(np.searchsorted(points, atoms[atom], "right")), len(points) - 1)
-        share = min((atoms[atom] - points[above - 1]) / (points[above] - points[above - 1]), 1.0)
-        masses[above - 1] += weights[atom] * (1 - share)
-        masses[above] += weights[atom] * share
+    for index in range(len(sizes)):
+        above = min(int(np.searchsorted(points, sizes[index], "right")), len(points) - 1)
+        below = above - 1
+        share_above = min((sizes[index] - points[below]) / (points[above] - points[below]), 1.0)
+        masses[below] += weights[index] * (1 - share_above)
+        masses[above] += weights[index] * share_above
     return masses

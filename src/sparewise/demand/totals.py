@@ -1,7 +1,11 @@
 """A busy part's daily or monthly totals are sums of orders, and steadier than random orders.
 
 A location has at most one total a period. Taken for random orders, 12 monthly totals of about 100
-would vary like 1,200 +- 350 a year. These two corrections vanish as demand becomes sparse.
+would vary like 1,200 +- 350 a year. Two corrections match the variance-to-mean ratio of
+the totals, and both vanish as demand becomes sparse:
+
+- `equivalent_orders` counts a total as several orders, so its rate is known more precisely.
+- `size_factor` makes the planned orders smaller, and so more frequent.
 """
 
 import numpy as np
@@ -10,6 +14,7 @@ from sparewise.demand.arrays import Floats, ratio
 from sparewise.demand.history import DAYS_PER_MONTH, History
 from sparewise.demand.rates import faded_span
 
+# With this many totals, a location's own mean size counts as much as the part's.
 _LOCAL_ORDERS = 5.0
 
 
@@ -21,33 +26,41 @@ def grain_days(history: History) -> float:
     """
     month = history.calendar_month
     is_new_cell = np.diff(history.part * history.shape[1] + history.location, prepend=-1) != 0
-    first = np.flatnonzero(is_new_cell | (np.diff(month, prepend=-1) != 0))
-    counts = np.diff(first, append=len(month)).astype(np.float64)
-    follows = ~is_new_cell[first[1:]] & (np.diff(month[first]) == -1)
-    across = (counts[1:] * counts[:-1]) @ follows
-    within = counts @ (counts - 1)
-    # Only what chance cannot explain counts.
-    missing = across - within - 3 * np.sqrt(2 * within + 1)
-    return float(max(history.period_days, DAYS_PER_MONTH * missing / max(across, 1.0)))
+    # A group is the orders of one cell in one calendar month.
+    group_starts = np.flatnonzero(is_new_cell | (np.diff(month, prepend=-1) != 0))
+    counts = np.diff(group_starts, append=len(month)).astype(np.float64)
+    is_next_month = ~is_new_cell[group_starts[1:]] & (np.diff(month[group_starts]) == -1)
+    pairs_across = (counts[1:] * counts[:-1]) @ is_next_month
+    pairs_within = counts @ (counts - 1)
+    # Only a difference beyond three standard deviations counts.
+    pairs_lacking = pairs_across - pairs_within - 3 * np.sqrt(2 * pairs_within + 1)
+    return float(max(history.period_days, DAYS_PER_MONTH * pairs_lacking / max(pairs_across, 1.0)))
 
 
 def equivalent_orders(history: History, grain: float) -> Floats:
     """How many random orders each total counts for: one when sparse, and by its size when busy."""
-    periods, counts = history.exposure_days / grain, history.by_cell()
+    periods = history.exposure_days / grain
+    counts = history.by_cell()
     orders = counts.sum(axis=1)
-    mean = ratio(history.by_part(history.units), orders)
-    busy = ratio((counts * (counts - 1)).sum(axis=1), orders * periods).clip(max=1)[history.part]
-    excess = history.units / mean[history.part] - 1
+    mean_size = ratio(history.by_part(history.units), orders)
+    # The chance that another period at the same location has demand too: from 0 (sparse) to 1.
+    pairs = (counts * (counts - 1)).sum(axis=1)
+    busyness = ratio(pairs, orders * periods).clip(max=1)[history.part]
+    # How much larger than the part's mean each total is, as a share of that mean.
+    excess = history.units / mean_size[history.part] - 1
     # A location whose many totals are larger than the part's others counts for more, too.
-    cell = history.part, history.location
+    cell = (history.part, history.location)
     local_excess = (history.by_cell(excess) / (counts + _LOCAL_ORDERS))[cell]
-    order_counts = 1 + busy * excess + (1 - busy) * local_excess
-    # So chance in a total's size moves its location's share, by way of both terms.
-    pull = counts / (counts + _LOCAL_ORDERS) * (1 - ratio(counts, orders[:, None]))
-    moved = 1 + (busy + (1 - busy) * pull[cell]) * excess
-    lump, steady = _dispersion(history, moved, np.ones(len(order_counts)), periods)
-    # No total tells more than its single units would.
-    return np.asarray(order_counts / np.maximum(lump - steady, ratio(1.0, mean))[history.part])
+    relative_counts = 1 + busyness * excess + (1 - busyness) * local_excess
+
+    # Scale the counts so that their variance equals their mean, as that of Poisson counts does.
+    # A total's `influence` on its location's count comes through both of the terms above.
+    local_weight = counts / (counts + _LOCAL_ORDERS) * (1 - ratio(counts, orders[:, None]))
+    influence = 1 + (busyness + (1 - busyness) * local_weight[cell]) * excess
+    as_random, reduction = _dispersion(history, influence, np.ones(len(influence)), periods)
+    # No total counts for more orders than it has units.
+    dispersion = np.maximum(as_random - reduction, ratio(1.0, mean_size))
+    return np.asarray(relative_counts / dispersion[history.part])
 
 
 def size_factor(
@@ -59,10 +72,11 @@ def size_factor(
     one as `cover_days` nears zero. The 4 matches the 90th percentile for equal totals each period.
     """
     months = faded_span(history.exposure_days / DAYS_PER_MONTH, half_life)
-    lump, steady = _dispersion(history, history.units, weights, months * DAYS_PER_MONTH / grain)
+    periods = months * DAYS_PER_MONTH / grain
+    as_random, reduction = _dispersion(history, history.units, weights, periods)
     # Single units leave only a rounding error here, whose sign must not decide the factor.
-    lumpiness = np.where(lump > 1 + 1e-9, lump - 1, 0.0)
-    removed = ratio(steady * 4 * cover_days / (grain + 4 * cover_days), lumpiness)
+    above_poisson = np.where(as_random > 1 + 1e-9, as_random - 1, 0.0)
+    removed = ratio(reduction * 4 * cover_days / (grain + 4 * cover_days), above_poisson)
     # A slight correction is left out, so that pack sizes stay as they are.
     return np.asarray(1 - np.interp(removed, [0.05, 0.15, 1.0], [0.0, 0.15, 1.0]))
 
@@ -70,9 +84,15 @@ def size_factor(
 def _dispersion(
     history: History, values: Floats, weights: Floats, periods: Floats
 ) -> tuple[Floats, Floats]:
-    """By part, the variance-to-mean ratio as random orders, and how much lower it is as totals."""
+    """By part, the variance-to-mean ratio as random orders, and how much lower it is as totals.
+
+    For random (compound Poisson) orders it is E[value^2] / E[value]. At most one total a period
+    lowers it by the mean demand of a period, which is estimated from pairs of orders in a cell.
+    """
     weighted = weights * values
     sums = history.by_cell(weighted)
     pairs = (sums**2).sum(axis=1) - history.by_part(weighted**2)
     total = sums.sum(axis=1)
-    return ratio(history.by_part(weighted * values), total), ratio(pairs, total * periods)
+    as_random = ratio(history.by_part(weighted * values), total)
+    reduction = ratio(pairs, total * periods)
+    return as_random, reduction

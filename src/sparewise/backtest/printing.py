@@ -17,9 +17,11 @@ _FAILURES_SHOWN = 5
 
 
 def print_backtest(backtest: Backtest, inputs: Inputs) -> None:
-    terminal, plans = Terminal(), _plans(backtest)
+    """Promised beside delivered service for each plan, then its stock, then what was left out."""
+    terminal = Terminal()
+    plans = _plans(backtest)
     terminal.heading(f"Backtest from {backtest.from_date} to {backtest.until_date}")
-    fading = "nothing faded"
+    fading = "equal weight for old and new demand"
     if math.isfinite(backtest.half_life_days):
         fading = f"a half-life of {number(backtest.half_life_days)} days"
     terminal.print(f"Planned once on the history before, with {fading}.")
@@ -32,10 +34,10 @@ def print_backtest(backtest: Backtest, inputs: Inputs) -> None:
     stock = [
         [
             _PLAN_NAMES[plan["plan"]],
-            *map(
-                number,
-                (plan["stock_value"], plan["parts"], plan["parts_scored"], plan["units_scored"]),
-            ),
+            number(plan["stock_value"]),
+            number(plan["parts"]),
+            number(plan["parts_scored"]),
+            number(plan["units_scored"]),
         ]
         for plan in plans
     ]
@@ -46,6 +48,7 @@ def print_backtest(backtest: Backtest, inputs: Inputs) -> None:
 
 
 def print_stored(backtest_id: int, output: Path) -> None:
+    """Say where the backtest can be found again."""
     Terminal().print(
         f"Stored in {Layout(output).warehouse} as backtest {backtest_id}: see the tables "
         "backtests and backtest_parts."
@@ -88,7 +91,8 @@ def _remarks(backtest: Backtest, inputs: Inputs) -> list[str]:
         for plan in _plans(backtest)
         if plan["plan"] == "verified" and plan["parts_unforeseen"]
     ]
-    if set_aside := (inputs.issues["severity"] == "error").sum():
+    set_aside = (inputs.issues["severity"] == "error").sum()
+    if set_aside:
         remarks.append(f"Set aside: {count(int(set_aside), 'row')}. `sparewise check` says why.")
     if backtest.failures:
         remarks.append(f"Left out: {count(len(backtest.failures), 'part')} that failed to plan.")

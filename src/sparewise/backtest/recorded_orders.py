@@ -20,7 +20,10 @@ from sparewise.optimize.plan import LotPolicy, Policy
 
 @dataclass(frozen=True)
 class RecordedOrders:
-    """`days` count from the first day of the replay. Earlier orders only fill the pipeline."""
+    """All parts' orders. A sku's are those from `starts[rows[sku]]` up to the next start.
+
+    `days` count from the first day of the replay. Earlier orders only fill the pipeline.
+    """
 
     rows: dict[str, int]
     starts: Integers
@@ -37,8 +40,8 @@ class RecordedOrders:
         history = read_history(_as_planned(replace(inputs, settings=settings), start))
         days = (inputs.as_of - start).days - history.age.astype(np.float64)
         if inputs.period != "day":
-            # On their first day, all of a period's orders would strike at once, and a lead time of
-            # 30 days would fare far better than one of 32. Each gets a random day of its period.
+            # On their first day, all of a period's orders would come at once, and a lead time of
+            # 30 days would do far better than one of 32. So each gets a random day of its period.
             later = np.random.default_rng(0).uniform(0, history.period_days, len(days))
             days = np.where(days < 0, np.minimum(days + later, -1e-6), days + later)
         in_time = np.lexsort((days, history.part))
@@ -54,6 +57,7 @@ class RecordedOrders:
     def replay(
         self, part: Part, policy: Policy | LotPolicy, rules: ReorderRules | None = None
     ) -> Delivery:
+        """What the policy would have delivered. With `rules`, the locations reorder by those."""
         row = self.rows[part.sku]
         own = slice(self.starts[row], self.starts[row + 1])
         return replay_orders(

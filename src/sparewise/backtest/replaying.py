@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypedDict
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from sparewise.api import PRECISION
 from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.scores import SCORE_SCHEMA, StoredPromise, score
 from sparewise.catalogue.batches import Rules
-from sparewise.catalogue.current_levels import reorder_rules
+from sparewise.catalogue.current_levels import RuleLists, reorder_rules
 from sparewise.model.evaluators import evaluate_rules
 from sparewise.model.network import build_network
 from sparewise.model.part import Part
@@ -19,9 +19,19 @@ from sparewise.settings import Method
 METHODS: tuple[Method, ...] = ("verified", "metric")
 
 
+class ReplayGiven(TypedDict):
+    """What `ReplayOrders` is given. Each of the `METHODS` has the fields of a `StoredPromise`."""
+
+    unit_cost: float
+    verified: dict[str, Any]
+    metric: dict[str, Any]
+    # None if the part has no levels in use.
+    in_use: RuleLists | None
+
+
 @dataclass(frozen=True)
 class ReplayOrders:
-    """It is given `unit_cost`, a promise under the name of each method, and the rules in use."""
+    """Score a part's plan by each method, and its levels in use, on its recorded orders."""
 
     orders: RecordedOrders = field(repr=False)
     title: ClassVar[str] = "Replay the orders"
@@ -31,14 +41,14 @@ class ReplayOrders:
         scores = pl.List(pl.Struct(SCORE_SCHEMA))
         return pl.Schema({"sku": pl.String(), "error": pl.String(), "scores": scores})
 
-    def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
+    def run(self, part: Part, given: ReplayGiven, rules: Rules) -> Mapping[str, object]:
         unit_cost = given["unit_cost"]
         scores = [
             score(method, part, unit_cost, StoredPromise(**given[method]), self.orders)
             for method in METHODS
         ]
-        if given["base_stock"] is not None:
-            in_use = reorder_rules(given)
+        if given["in_use"] is not None:
+            in_use = reorder_rules(given["in_use"])
             network = build_network(
                 part, use_laterals=rules.laterals != "never", count_pipeline=rules.count_pipeline
             )

@@ -11,7 +11,7 @@ from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.replaying import METHODS, ReplayOrders, promises
 from sparewise.backtest.scores import SCORE_SCHEMA, summarise
 from sparewise.catalogue.batches import FAULT, in_batches
-from sparewise.catalogue.current_levels import by_part, current_levels
+from sparewise.catalogue.current_levels import RULE_COLUMNS, by_part, current_levels
 from sparewise.catalogue.frames import Catalogue
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
@@ -23,6 +23,7 @@ from sparewise.nightly.progress import Progress
 from sparewise.nightly.runner import Runner
 from sparewise.settings import Settings
 
+# It is called with the number of parts done, and their total.
 OnProgress = Callable[[int, int], None]
 
 
@@ -45,7 +46,7 @@ class Backtest:
 def split_inputs(
     folder: Path, start: date, until: date | None = None, *, force: bool = False
 ) -> tuple[Inputs, Inputs]:
-    """The inputs as a run on the eve of `start` would read them, and with the later demand too."""
+    """The inputs as a run on the day before `start` would read them, and with all the demand."""
     if until is not None and until < start:
         raise InputError(f"--until {until} is before --from {start}. Give a later day.")
     whole = steps.read(folder, as_of=until, force=force)
@@ -81,7 +82,7 @@ def run_backtest(
     parts = past.parts.select("sku", "unit_cost")
     failures: dict[str, str] = {}
     for method in METHODS:
-        # METRIC's plan is only there to compare with, so its need for more money stops nothing.
+        # METRIC's plan is only there to compare with, so it may go over the budget.
         plan = steps.optimise(
             steps.with_method(past, method),
             forecast,
@@ -112,8 +113,10 @@ def run_backtest(
 
 
 def _as_progress(progress: Progress | OnProgress | None) -> Progress:
-    if progress is None or isinstance(progress, Progress):
-        return progress or Progress()
+    if progress is None:
+        return Progress()
+    if isinstance(progress, Progress):
+        return progress
     on_progress = progress
 
     class Counting(Progress):
@@ -124,9 +127,13 @@ def _as_progress(progress: Progress | OnProgress | None) -> Progress:
 
 
 def _rules_in_use(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
-    """Beside a catalogue's plan, a part with no level counts as not stocked, for equal demand."""
+    """`sku`, and its `RuleLists` as a record in `in_use`.
+
+    Under a catalogue target a part with no level counts as not stocked, so that all the plans are
+    judged on the same demand. Otherwise such a part has no row.
+    """
     levels = current_levels(inputs, catalogue)
     if not inputs.settings.catalogue:
         given = inputs.part_locations.drop_nulls("current_base_stock")
         levels = levels.join(given, on="sku", how="semi")
-    return by_part(levels, catalogue.depot)
+    return by_part(levels, catalogue.depot).select("sku", in_use=pl.struct(RULE_COLUMNS))

@@ -89,11 +89,12 @@ def score(
     orders: RecordedOrders,
     rules: ReorderRules | None = None,
 ) -> PartScore:
-    """`rules` are those of the levels in use."""
+    """Replay the part's orders against one plan. `rules` are given for the levels in use."""
     policy = LotPolicy(promise.profile, promise.use_laterals, promise.order_quantity)
     replayed = orders.replay(part, policy, rules)
     demand = sum(location.demand_per_year for location in part.locations)
-    units, lines = replayed.units, replayed.lines
+    units = replayed.units
+    lines = replayed.lines
     return {
         "plan": plan,
         "sku": part.sku,

@@ -1,10 +1,13 @@
-"""A batch is some parts with all that it takes to plan them, so any thread or machine can."""
+"""Runs a task for many parts, in batches.
+
+A batch holds some parts and all that it takes to plan them, so any thread or machine can run it.
+"""
 
 import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, NotRequired, Protocol, TypedDict
 
 import polars as pl
 from pydantic import ValidationError
@@ -19,8 +22,10 @@ from sparewise.settings import Laterals, Method
 
 # Enough batches to keep many workers busy, each long enough to repay its overhead. The number of
 # workers plays no part, so a run can be resumed on another machine.
-_BATCHES = 64
-_SMALLEST, _SMALLEST_OF_QUICK_TASKS, _LARGEST = 8, 32, 500
+_TARGET_BATCH_COUNT = 64
+_MIN_PARTS_TO_PLAN = 8
+_MIN_PARTS_FOR_OTHER_TASKS = 32  # which take less time for each part
+_MAX_PARTS = 500
 
 # The columns in which a task is given a part's policy so far. They are null if there is none.
 PREVIOUS_POLICY = LotPolicy._fields
@@ -41,21 +46,43 @@ class Rules(NamedTuple):
 
 
 class PartTask(Protocol):
-    """What a batch does for each of its parts. Its `repr` tells it from any other task."""
+    """The work that a batch does for each of its parts.
+
+    A task may be pickled and sent to a worker. Its `repr` is part of a batch's digest, so two tasks
+    with the same `repr` must give the same rows. `title` names it in progress messages.
+    """
 
     title: ClassVar[str]
 
     @property
     def schema(self) -> pl.Schema:
-        """Of its rows, which have `sku` and `error`."""
+        """The columns of the rows that `run` returns. They include `sku` and `error`."""
 
-    def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
-        """`given` is the part's row in the frame from which the batches were made."""
+    def run(self, part: Part, given: Any, rules: Rules) -> Mapping[str, object]:
+        """Do the work for one part, and return its row.
+
+        `given` is a dict of plain Python values, with None for a null. It has the part's row of the
+        frame that was passed to `Execute` or `make_batches`, less any `cause`, and its row of
+        `Catalogue.parts`. The frame's columns differ by task, so the type is open here: a task can
+        declare those that it reads as a `TypedDict`, as `PlanAlone` does.
+
+        The row returned has `sku` and any other columns of `schema`. Those left out become null.
+        The task does not set `error`: if it raises an exception, `plan_batch` gives the part a row
+        with only `sku` and `error`. An `OSError` or a `MemoryError` fails the whole batch instead.
+        """
+
+
+class PreviousPolicyRow(TypedDict):
+    """The `PREVIOUS_POLICY`. If `profile` is None, the part has no policy that it may keep."""
+
+    profile: list[int] | None
+    use_laterals: bool | None
+    order_quantity: NotRequired[int | None]
 
 
 @dataclass(frozen=True)
 class PlanAlone:
-    """Plan a part for its own targets. It is given the `PREVIOUS_POLICY`."""
+    """Plan a part for its own targets."""
 
     title: ClassVar[str] = "Plan each part"
 
@@ -63,7 +90,7 @@ class PlanAlone:
     def schema(self) -> pl.Schema:
         return RESULT_SCHEMA
 
-    def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> PlanRow:
+    def run(self, part: Part, given: PreviousPolicyRow, rules: Rules) -> PlanRow:
         plan = optimize(
             part,
             method=rules.method,
@@ -79,6 +106,7 @@ PLAN_ALONE = PlanAlone()
 
 
 def previous_policy(given: Mapping[str, Any]) -> LotPolicy | None:
+    """The policy in any row that has the columns of `PreviousPolicyRow`."""
     if given["profile"] is None:
         return None
     return LotPolicy(tuple(given["profile"]), given["use_laterals"], given.get("order_quantity", 1))
@@ -106,24 +134,20 @@ def make_batches(
     catalogue: Catalogue, chosen: pl.DataFrame, rules: Rules, task: PartTask = PLAN_ALONE
 ) -> list[Batch]:
     """Split the chosen parts, given as `sku` with the columns that the task needs."""
-    smallest = _SMALLEST if task == PLAN_ALONE else _SMALLEST_OF_QUICK_TASKS
-    size = min(max(math.ceil(len(chosen) / _BATCHES), smallest), _LARGEST)
+    min_size = _MIN_PARTS_TO_PLAN if task == PLAN_ALONE else _MIN_PARTS_FOR_OTHER_TASKS
+    even_size = math.ceil(len(chosen) / _TARGET_BATCH_COUNT)
+    size = min(max(even_size, min_size), _MAX_PARTS)
     numbered = chosen.drop("cause", strict=False).sort("sku")
     numbered = numbered.with_columns(number=pl.int_range(pl.len()) // size + 1)
     parts = numbered.join(catalogue.parts, on="sku", maintain_order="left")
     sites = catalogue.sites.join(numbered.select("sku", "number"), on="sku").sort("sku", "location")
-    return [
-        Batch(
-            number, Catalogue(own_parts, own_sites, catalogue.lanes, catalogue.depot), rules, task
-        )
-        for number, (own_parts, own_sites) in enumerate(
-            zip(
-                *(each.partition_by("number", include_key=False) for each in (parts, sites)),
-                strict=True,
-            ),
-            start=1,
-        )
-    ]
+    parts_by_batch = parts.partition_by("number", include_key=False)
+    sites_by_batch = sites.partition_by("number", include_key=False)
+    catalogues = (
+        Catalogue(own_parts, own_sites, catalogue.lanes, catalogue.depot)
+        for own_parts, own_sites in zip(parts_by_batch, sites_by_batch, strict=True)
+    )
+    return [Batch(number, own, rules, task) for number, own in enumerate(catalogues, start=1)]
 
 
 def plan_batch(batch: Batch) -> pl.DataFrame:
@@ -136,6 +160,7 @@ def plan_batch(batch: Batch) -> pl.DataFrame:
 
 
 def _run(batch: Batch, row: PartRow, given: Mapping[str, Any]) -> Mapping[str, object]:
+    """The task's row for one part, or else its `error`, so that one part stops no other."""
     try:
         part = build(row)
     except ValidationError as error:
@@ -157,6 +182,8 @@ RunBatches = Callable[[Sequence[Batch]], pl.DataFrame]
 
 
 def in_batches(catalogue: Catalogue, rules: Rules, run_batches: RunBatches) -> Execute:
+    """An `Execute` that makes batches of this catalogue, and passes them to `run_batches`."""
+
     def execute(task: PartTask, given: pl.DataFrame) -> pl.DataFrame:
         if given.is_empty():
             return task.schema.to_frame()

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypedDict
+from typing import ClassVar, TypedDict
 
 import numpy as np
 import polars as pl
@@ -14,7 +14,7 @@ from sparewise.inputs.bundle import Inputs
 from sparewise.model.evaluators import evaluate_rules
 from sparewise.model.network import build_network
 from sparewise.model.part import Part
-from sparewise.model.results import Evaluation
+from sparewise.model.results import Evaluation, LocationResult
 from sparewise.model.simulation.reorder_rules import ReorderRules
 from sparewise.model.simulation.sampling import Precision
 
@@ -24,8 +24,20 @@ _PRECISION = Precision(margins=np.array([0.003, 0.003, 0.01]), max_orders=500_00
 _SERVICES = ("direct_service", "window_service", "line_direct_service", "line_window_service")
 
 
+class RuleLists(TypedDict):
+    """A part's `RULE_COLUMNS`, each with the depot first and then the centres by name."""
+
+    base_stock: list[int]
+    reorder_point: list[int]
+    # Whether the location orders up to `base_stock`, and not in fixed lots.
+    is_up_to: list[bool]
+
+
 class CurrentRow(TypedDict):
-    """At a location, or with none, over the network. No figures if the plan's are the same."""
+    """The levels in use at one location, or over the network if `location` is None.
+
+    Where a part's levels equal the plan's, the cost and the services are null: the plan's apply.
+    """
 
     location: str | None
     base_stock: int
@@ -43,7 +55,7 @@ CURRENT_SCHEMA = pl.Schema({"sku": pl.String()} | schema_of(CurrentRow))
 
 @dataclass(frozen=True)
 class EvaluateCurrent:
-    """It is given the `RULE_COLUMNS`, as lists. Centres lend, unless that is ruled out."""
+    """Evaluate a part's levels in use. Centres share stock, unless the settings forbid it."""
 
     title: ClassVar[str] = "Evaluate the levels in use"
 
@@ -52,31 +64,51 @@ class EvaluateCurrent:
         rows = pl.List(pl.Struct(schema_of(CurrentRow)))
         return pl.Schema({"sku": pl.String(), "error": pl.String(), "rows": rows})
 
-    def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
+    def run(self, part: Part, given: RuleLists, rules: Rules) -> Mapping[str, object]:
         network = build_network(
             part, use_laterals=rules.laterals != "never", count_pipeline=rules.count_pipeline
         )
-        in_use = reorder_rules(given)
-        result = evaluate_rules(part, network, in_use, rules.method, _PRECISION)
-        return {"sku": part.sku, "rows": _rows(part, in_use, result)}
+        result = evaluate_rules(part, network, reorder_rules(given), rules.method, _PRECISION)
+        return {"sku": part.sku, "rows": _rows(part, given, result)}
 
 
-def reorder_rules(lists: Mapping[str, Any]) -> ReorderRules:
-    return ReorderRules(*(np.array(lists[name], np.int64) for name in RULE_COLUMNS))
+def reorder_rules(lists: RuleLists) -> ReorderRules:
+    """The rules as the simulator takes them."""
+    return ReorderRules(
+        np.array(lists["base_stock"], np.int64),
+        np.array(lists["reorder_point"], np.int64),
+        np.array(lists["is_up_to"], np.int64),
+    )
 
 
-def _rows(part: Part, in_use: ReorderRules, result: Evaluation) -> list[dict[str, object]]:
-    rows = [{"base_stock": sum(result.profile), "total_cost": result.total_cost} | _of(result)]
-    for site, *rule in zip(result.locations, *(each.tolist() for each in in_use), strict=True):
-        cost, is_depot = part.holding_cost_per_year * site.on_hand, site.location == part.depot.name
-        cost += result.ordering_cost if is_depot else part.pipeline_cost_per_year * site.in_pipeline
-        cost += sum(f.cost_per_year for f in result.flows if f.to_location == site.location)
-        own = dict(zip(RULE_COLUMNS, (*rule[:2], bool(rule[2])), strict=True))
-        rows.append({"location": site.location, "total_cost": cost, **own, **_of(site)})
+def _rows(part: Part, in_use: RuleLists, result: Evaluation) -> list[dict[str, object]]:
+    """The `CurrentRow` of the network, and then that of each location."""
+    network = {"base_stock": sum(result.profile), "total_cost": result.total_cost}
+    rows = [network | _services(result)]
+    for index, site in enumerate(result.locations):
+        own = {
+            "location": site.location,
+            "base_stock": in_use["base_stock"][index],
+            "reorder_point": in_use["reorder_point"][index],
+            "is_up_to": in_use["is_up_to"][index],
+            "total_cost": _location_cost(part, site, result),
+        }
+        rows.append(own | _services(site))
     return rows
 
 
-def _of(figures: object) -> dict[str, object]:
+def _location_cost(part: Part, site: LocationResult, result: Evaluation) -> float:
+    """Its share of the yearly cost. A lateral is charged to the centre that receives it."""
+    cost = part.holding_cost_per_year * site.on_hand
+    if site.location == part.depot.name:
+        cost += result.ordering_cost
+    else:
+        cost += part.pipeline_cost_per_year * site.in_pipeline
+    received = (flow for flow in result.flows if flow.to_location == site.location)
+    return cost + sum(flow.cost_per_year for flow in received)
+
+
+def _services(figures: Evaluation | LocationResult) -> dict[str, object]:
     return {name: getattr(figures, name) for name in _SERVICES}
 
 
@@ -85,10 +117,10 @@ def current_levels(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
     given = inputs.part_locations.rename({"current_base_stock": "base_stock"})
     sites = catalogue.sites.select("sku", "location").filter(given["base_stock"].count() > 0)
     levels = sites.join(given, on=["sku", "location"], how="left")
-    top = pl.col("base_stock").fill_null(0)
-    point = pl.col("current_reorder_point").fill_null(top - 1)
-    is_up_to = pl.col("current_order_quantity").is_null() & (top - point > 1)
-    return levels.select("sku", "location", top, reorder_point=point, is_up_to=is_up_to)
+    level = pl.col("base_stock").fill_null(0)
+    point = pl.col("current_reorder_point").fill_null(level - 1)
+    is_up_to = pl.col("current_order_quantity").is_null() & (level - point > 1)
+    return levels.select("sku", "location", level, reorder_point=point, is_up_to=is_up_to)
 
 
 def by_part(levels: pl.DataFrame, depot: str, *more: pl.Expr) -> pl.DataFrame:
@@ -101,6 +133,7 @@ def by_part(levels: pl.DataFrame, depot: str, *more: pl.Expr) -> pl.DataFrame:
 
 
 def is_other_rule(suffix: str) -> pl.Expr:
+    """Whether any of the `RULE_COLUMNS` differs from the column of its name plus `suffix`."""
     return pl.any_horizontal(
         pl.col(name).ne_missing(pl.col(name + suffix)) for name in RULE_COLUMNS
     )
@@ -114,7 +147,8 @@ def evaluate_current(
     parts = by_part(both, depot, is_other_rule("_planned").any().alias("differs"))
     same = parts.filter(~pl.col("differs")).select("sku", pl.col("base_stock").list.sum())
     found = [same, levels.join(same, on="sku", how="semi")]
-    if len(differing := parts.filter("differs").drop("differs")):
+    differing = parts.filter("differs").drop("differs")
+    if not differing.is_empty():
         rows = execute(EvaluateCurrent(), differing).drop_nulls("rows")
         found.append(rows.select("sku", "rows").explode("rows").unnest("rows"))
     return pl.concat([CURRENT_SCHEMA.to_frame(), *found], how="diagonal")

@@ -42,7 +42,7 @@ class Catalogue:
         )
 
     def rows(self) -> Iterator[PartRow]:
-        """Each part's row, for `build`. Apart from it, so that one bad part stops no other."""
+        """Each part's row for `build`, which a caller can then try for one part at a time."""
         sites = (
             self.sites.sort(pl.col("location") != self.depot, "location")
             .group_by("sku")
@@ -63,41 +63,51 @@ def make_catalogue(inputs: Inputs, estimates: Estimates) -> Catalogue:
 
     Replaced and retired parts, and closed locations, are held at zero.
 
-    A silent part has no targets of its own: few such parts ever wake, so serving each to a target
-    would take far more stock than it is worth. Nor does a lot, unless a catalogue target calls for
-    it.
+    A silent part (see `demand.silent`) has no targets of its own. Few such parts ever get an order,
+    so serving each to a target would take far more stock than it is worth.
     """
-    parts = inputs.parts.join(estimates.parts, on="sku", maintain_order="left").with_columns(
-        pl.col("direct_service_target", "window_service_target") * ~pl.col("is_silent")
-    )
-    gone = parts.filter((pl.col("current_sku") != pl.col("sku")) | pl.Series(is_retired(inputs)))[
-        "sku"
-    ]
-    closed = inputs.locations["location"].filter(is_closed(inputs))
-    is_gone = pl.col("sku").is_in(gone.implode()) | pl.col("location").is_in(closed.implode())
-    declared = PART_LOCATIONS.planning_inputs
-    own = inputs.part_locations.select("sku", "location", *(column.name for column in declared))
-    usual = inputs.locations.select("location", usual_transit_days="transit_days")
-    sites = (
-        estimates.rates.join(own, on=["sku", "location"], how="left", maintain_order="left")
-        .join(usual, on="location", maintain_order="left")
-        .with_columns(column.or_default() for column in declared)
-        .with_columns(
-            transit_days=pl.coalesce("transit_days", "usual_transit_days", 0.0),
-            min_stock=pl.when(is_gone).then(0).otherwise("min_stock"),
-            max_stock=pl.when(is_gone).then(0).otherwise("max_stock"),
-        )
-    )
+    targets = pl.col("direct_service_target", "window_service_target")
+    parts = inputs.parts.join(estimates.parts, on="sku", maintain_order="left")
+    parts = parts.with_columns(pl.when(~pl.col("is_silent")).then(targets).otherwise(0.0))
+    sites = _sites(inputs, estimates, parts)
     if inputs.settings.catalogue is None:
-        insured = sites.filter(pl.col("min_stock") > 0)["sku"].implode()
-        has_lots = ~pl.col("is_silent") | pl.col("sku").is_in(insured)
-        parts = parts.with_columns(
-            pl.when(has_lots).then(pl.col("min_order_quantity", "order_multiple")),
-            pl.col("order_cost") * has_lots,
-        )
+        parts = _without_lots_for_silent_parts(parts, sites)
     return Catalogue(
         parts=parts.select(PART_COLUMNS),
         sites=sites.select(SITE_COLUMNS),
         lanes=inputs.lanes.select(LANE_COLUMNS),
         depot=inputs.locations["location"][0],
+    )
+
+
+def _sites(inputs: Inputs, estimates: Estimates, parts: pl.DataFrame) -> pl.DataFrame:
+    """Each part's rates at each location, with the planning inputs or their defaults."""
+    is_superseded = pl.col("current_sku") != pl.col("sku")
+    ended = parts.filter(is_superseded | pl.Series(is_retired(inputs)))["sku"]
+    closed = inputs.locations["location"].filter(is_closed(inputs))
+    is_out_of_use = pl.col("sku").is_in(ended.implode()) | pl.col("location").is_in(
+        closed.implode()
+    )
+    declared = PART_LOCATIONS.planning_inputs
+    own = inputs.part_locations.select("sku", "location", *(column.name for column in declared))
+    usual = inputs.locations.select("location", usual_transit_days="transit_days")
+    return (
+        estimates.rates.join(own, on=["sku", "location"], how="left", maintain_order="left")
+        .join(usual, on="location", maintain_order="left")
+        .with_columns(column.or_default() for column in declared)
+        .with_columns(
+            transit_days=pl.coalesce("transit_days", "usual_transit_days", 0.0),
+            min_stock=pl.when(is_out_of_use).then(0).otherwise("min_stock"),
+            max_stock=pl.when(is_out_of_use).then(0).otherwise("max_stock"),
+        )
+    )
+
+
+def _without_lots_for_silent_parts(parts: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
+    """Clear a silent part's order terms, unless a `min_stock` means that it is stocked."""
+    with_min_stock = sites.filter(pl.col("min_stock") > 0)["sku"].implode()
+    has_lots = ~pl.col("is_silent") | pl.col("sku").is_in(with_min_stock)
+    return parts.with_columns(
+        pl.when(has_lots).then(pl.col("min_order_quantity", "order_multiple")),
+        pl.when(has_lots).then("order_cost").otherwise(0.0),
     )

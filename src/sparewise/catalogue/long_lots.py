@@ -10,7 +10,10 @@ from sparewise.limits import LONG_LOT_YEARS
 
 
 def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
-    """On average, half of all but one of a lot's units lie on the shelf for the lot's sake."""
+    """A warning for each part whose smallest lot holds over `LONG_LOT_YEARS` of demand.
+
+    The cost quoted is that of the cycle stock: lots of Q add (Q - 1) / 2 units on average.
+    """
     demand = catalogue.sites.group_by("sku").agg(pl.col("demand_per_year").sum())
     parts = (
         catalogue.parts.join(demand, on="sku", maintain_order="left")
@@ -24,7 +27,7 @@ def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
         (
             "warning", file, None, "min_order_quantity", sku,
             f"The smallest order of {sku}, {number(lot)} units worth {amount(lot * price)}, holds "
-            f"{_rough(lot / rate)} years of demand. Stocking it in such lots costs about "
+            f"{_two_figures(lot / rate)} years of demand. Stocking it in such lots costs about "
             f"{amount(holding * (lot - 1) / 2)} a year. Ask the supplier for a smaller one.",
         )
         for sku, price, holding, rate, lot in parts.iter_rows()
@@ -32,6 +35,6 @@ def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
     return pl.DataFrame(rows, ISSUE_SCHEMA, orient="row")
 
 
-def _rough(years: float) -> str:
-    """Two figures at most, so that the text seldom changes from one night to the next."""
+def _two_figures(years: float) -> str:
+    """Rounded, so that the text seldom changes from one night to the next."""
     return amount(float(f"{years:.2g}"))

@@ -18,6 +18,8 @@ LANE_COLUMNS = LANES.names
 
 
 class LaneRow(TypedDict):
+    """A lane as it is stored, before a part's weight enters its cost."""
+
     from_location: str
     to_location: str
     days: float
@@ -27,7 +29,9 @@ class LaneRow(TypedDict):
 
 
 class PartRow(TypedDict):
-    """It also has the `PART_FIELDS`, which follow from the declarations, and which `Part` checks.
+    """All that `build` needs to make one part.
+
+    It also has the `PART_FIELDS`, which follow from the declarations, and which `Part` checks.
 
     `locations` have a `name` and the `LOCATION_FIELDS`: the depot first, then the centres by name.
     """
@@ -41,6 +45,7 @@ class PartRow(TypedDict):
 
 
 def build(row: PartRow) -> Part:
+    """The row's part. Raises Pydantic's `ValidationError` if its values are not valid."""
     depot, *centres = (_given(site, ("name", *LOCATION_FIELDS)) for site in row["locations"])
     return Part.model_validate(
         _given(row, PART_FIELDS)

@@ -15,7 +15,10 @@ _DTYPES = {
 
 
 def schema_of(record: type, **given: pl.DataType) -> pl.Schema:
-    """`given` has the types that an annotation cannot tell, such as those of nested records."""
+    """A column for each of the record's fields.
+
+    `given` has the types that an annotation cannot tell, such as those of nested records.
+    """
     hints = get_type_hints(record)
     return pl.Schema({name: given.get(name) or _dtype(hint) for name, hint in hints.items()})
 
@@ -23,4 +26,6 @@ def schema_of(record: type, **given: pl.DataType) -> pl.Schema:
 def _dtype(hint: type) -> pl.DataType:
     if get_origin(hint) is UnionType:
         [hint] = (kind for kind in get_args(hint) if kind is not NoneType)
-    return pl.List(_dtype(get_args(hint)[0])) if get_origin(hint) is list else _DTYPES[hint]
+    if get_origin(hint) is list:
+        return pl.List(_dtype(get_args(hint)[0]))
+    return _DTYPES[hint]

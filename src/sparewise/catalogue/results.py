@@ -11,7 +11,11 @@ from sparewise.optimize.plan import Plan
 
 
 class PlanRow(TypedDict, total=False):
-    """A part that could not be planned has only `sku` and `error`."""
+    """One part's plan. A part that could not be planned has only `sku` and `error`.
+
+    A `_margin` is the sampling error of its figure. `metric_promised_` is what the METRIC model
+    expects of its own plan, and `metric_delivered_` what the verified evaluation finds for it.
+    """
 
     sku: str
     error: str
@@ -63,7 +67,10 @@ RESULT_SCHEMA = schema_of(
 
 
 def plan_row(sku: str, plan: Plan) -> PlanRow:
-    promise, metric, delivered = plan.evaluation, plan.metric_promised, plan.metric_delivered
+    """The plan as a row. Raises `ArithmeticError` if its figures are not finite."""
+    promise = plan.evaluation
+    metric = plan.metric_promised
+    delivered = plan.metric_delivered
     if not math.isfinite(plan.total_cost + plan.direct_service + plan.window_service):
         raise ArithmeticError("its cost or its service is not a finite number")
     row = PlanRow(

@@ -15,11 +15,14 @@ from sparewise.settings.nightly import NightlyOptions
 
 
 class StoredPlans(NamedTuple):
+    """The live plans with the inputs that they were made on, by part and by part and location."""
+
     parts: pl.DataFrame
     sites: pl.DataFrame
 
 
 def network_digest(inputs: Inputs) -> str:
+    """A hash that changes when a location or a lane does."""
     lanes = inputs.lanes.select(LANES.names)
     network = (inputs.locations["location"].to_list(), sorted(lanes.rows()))
     return hashlib.sha256(repr(network).encode()).hexdigest()[:16]
@@ -37,6 +40,9 @@ def choose_parts(
 ) -> pl.DataFrame:
     """`sku`, `cause`, and the `PREVIOUS_POLICY` that the optimiser may keep, if any.
 
+    Only the parts to optimise have a row. `cause` is the first that applies. `network` is tonight's
+    `network_digest`, and `full` chooses every part.
+
     Under a `[catalogue]`, these are the parts whose frontier is traced anew, on this `basis`.
     """
     if stored is None:
@@ -52,6 +58,7 @@ def choose_parts(
     )
     by_part = sites.group_by("sku").agg(
         *(_differs(PART_LOCATIONS, cause).any().alias(cause) for cause in get_args(ReplanCause)),
+        # A null on either side of the join is a location that was added or removed.
         has_other_locations=(pl.col("base_stock").is_null() | pl.col("min_stock").is_null()).any(),
     )
     parts = tonight.parts.join(stored.parts, on="sku", how="left", suffix="_then").join(
@@ -60,26 +67,28 @@ def choose_parts(
     has_other_rules = pl.any_horizontal(
         pl.col(name) != getattr(rules, name) for name in ("method", "laterals", "count_pipeline")
     )
-    afresh = {
+    # For these causes a part is planned from nothing.
+    from_nothing = {
         "new part": pl.col("from_run_id").is_null(),
         "full replan": pl.lit(full),
         "model": pl.col("model_version") != rules.model_version,
         "settings": has_other_rules | pl.col("basis").ne_missing(pl.lit(basis, pl.String)),
         "network": pl.col("has_other_locations") | (pl.col("depot") != tonight.depot),
     }
+    # For these it may keep its previous policy, unless a new one saves enough.
     from_previous = {
         "settings": pl.col("is_kept") & (pl.col("min_saving") > rules.min_saving),
         "network": pl.col("network_digest") != network,
         **{cause: _differs(PARTS, cause) | pl.col(cause) for cause in get_args(ReplanCause)},
         "demand": pl.col("sku").is_in(drifted_parts(parts, sites, rules, options).implode()),
     }
-    causes = (*afresh.items(), *from_previous.items())
+    causes = (*from_nothing.items(), *from_previous.items())
     chosen = parts.select(
         "sku",
         "use_laterals",
         "order_quantity",
         cause=pl.coalesce(pl.when(applies).then(pl.lit(cause)) for cause, applies in causes),
-        may_keep=~pl.any_horizontal(afresh.values()),
+        may_keep=~pl.any_horizontal(from_nothing.values()),
     ).drop_nulls("cause")
     profiles = (
         stored.sites.join(chosen.filter("may_keep"), on="sku", how="semi")

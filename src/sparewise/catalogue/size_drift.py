@@ -10,18 +10,27 @@ import polars as pl
 from sparewise.compiled import kernel
 from sparewise.model.network import Floats, Ints
 
+# Where each part's points start, then the units of all the points, and then their weights.
 Sizes = tuple[Ints, Floats, Floats]
 
 
 def size_drift(parts: pl.DataFrame) -> tuple[pl.Series, ...]:
-    """The planned `order_size`, and how far the share falls (`larger`) or rises (`smaller`)."""
-    moves = _gaps(_flat(parts, "_then"), _flat(parts, ""))
-    return tuple(map(pl.Series, ("order_size", "larger", "smaller"), moves))
+    """Three columns by part, from its order sizes now and as they were planned (`_then`).
+
+    `order_size` is the mean size as planned. `larger` is the most that the share served falls
+    because orders are larger now, and `smaller` the most that it rises.
+    """
+    mean_sizes, falls, rises = _widest_gaps(_flat(parts, "_then"), _flat(parts, ""))
+    return (
+        pl.Series("order_size", mean_sizes),
+        pl.Series("larger", falls),
+        pl.Series("smaller", rises),
+    )
 
 
 def _flat(parts: pl.DataFrame, suffix: str) -> Sizes:
-    """Where each part's points start, then all their units and all their weights."""
-    units, weights = (parts[f"order_{name}{suffix}"] for name in ("units", "weights"))
+    units = parts[f"order_units{suffix}"]
+    weights = parts[f"order_weights{suffix}"]
     return (
         np.concatenate([[0], units.list.len().cum_sum().to_numpy()]).astype(np.int64),
         units.explode().to_numpy().astype(np.float64),
@@ -30,22 +39,27 @@ def _flat(parts: pl.DataFrame, suffix: str) -> Sizes:
 
 
 @kernel
-def _gaps(then: Sizes, now: Sizes) -> Floats:
-    moves = np.zeros((3, len(then[0]) - 1))
-    for part in range(moves.shape[1]):
-        mean_then, mean_now = _served(then, part, np.inf), _served(now, part, np.inf)
-        moves[0, part] = mean_then
+def _widest_gaps(then: Sizes, now: Sizes) -> tuple[Floats, Floats, Floats]:
+    part_count = len(then[0]) - 1
+    mean_sizes = np.zeros(part_count)
+    falls = np.zeros(part_count)
+    rises = np.zeros(part_count)
+    for part in range(part_count):
+        mean_then = _served(then, part, np.inf)
+        mean_now = _served(now, part, np.inf)
+        mean_sizes[part] = mean_then
         # Both curves are straight between their points, so the widest gap is at one of them.
         for starts, units, _ in (then, now):
             for shelf in units[starts[part] : starts[part + 1]]:
                 gap = _served(then, part, shelf) / mean_then - _served(now, part, shelf) / mean_now
-                moves[1, part] = max(moves[1, part], gap)
-                moves[2, part] = max(moves[2, part], -gap)
-    return moves
+                falls[part] = max(falls[part], gap)
+                rises[part] = max(rises[part], -gap)
+    return mean_sizes, falls, rises
 
 
 @kernel
 def _served(sizes: Sizes, part: int, shelf: float) -> float:
+    """E[min(size, shelf)] for one part."""
     starts, units, weights = sizes
     served = 0.0
     for point in range(starts[part], starts[part + 1]):

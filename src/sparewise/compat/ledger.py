@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from sparewise.inputs.movements.evidence import gather, pooled
+from sparewise.inputs.movements.evidence import combine, gather
 from sparewise.inputs.movements.types import examine_movements
 from sparewise.inputs.problems import Log
 from sparewise.inputs.sheets.sheet import Sheet
@@ -21,4 +21,4 @@ def refuse_mixed_movements(sheet: Sheet, options: DemandOptions) -> None:
     sign = -1 if options.issue_sign == "negative" else 1
     lines = convert(twin, {}).with_columns(pl.col("quantity") * sign)
     twin.log = sheet.log
-    examine_movements(pooled([gather(twin, lines, {})]), sheet.name)
+    examine_movements(combine([gather(twin, lines, {})]), sheet.name)

@@ -14,7 +14,7 @@ import polars as pl
 
 from benchmarks.croston import croston_levels
 from sparewise import optimize
-from sparewise.backtest.recorded_orders import OrderStream
+from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.run import split_inputs
 from sparewise.catalogue.frames import make_catalogue
 from sparewise.demand.estimate import estimate_demand
@@ -62,7 +62,7 @@ def delivered(parts, policies, unit_costs, orders):
 
 def curves(folder, start, every):
     past, whole = split_inputs(folder, start)
-    orders, unit_costs = OrderStream.read(whole, start), past.parts["unit_cost"].gather_every(every)
+    orders, unit_costs = RecordedOrders.read(whole, start), past.parts["unit_cost"].gather_every(every)
     lumpy, plain = (chosen_parts(past, estimator, every) for estimator in ("bayes", "plain"))
     planners = {
         DEFAULT: lambda target: optimal_policies(lumpy, "verified", target),

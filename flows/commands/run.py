@@ -25,7 +25,7 @@ def run(
     as_of: AsOf = None,
     method: MethodChoice = None,
     full: Annotated[
-        bool, typer.Option("--full", help="Optimise every part afresh, ignoring the last plan.")
+        bool, typer.Option("--full", help="Optimise every part again, and ignore the last plan.")
     ] = False,
     force: Force = False,
     workers: Workers = None,

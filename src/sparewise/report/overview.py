@@ -78,7 +78,8 @@ def _cost(run: RunTotals, previous: RunTotals | None, pooled: CatalogueService |
         notes.append(Note(f"Cost a year {signed(difference)} since the previous run"))
     if pooled and (gap := pooled.whole["optimality_gap"]) is not None:
         of = "cost" if pooled.whole["budget"] is None else "stock value"
-        notes.append(Note(f"At most {percent(max(gap, 1e-4), 2)} above the least {of} in reach"))
+        share = percent(max(gap, 1e-4), 2)
+        notes.append(Note(f"No other choice that was searched saves over {share} of the {of}"))
     return Answer("What does the plan cost?", number(run["total_cost"]), "a year", notes)
 
 

@@ -12,7 +12,7 @@ from sparewise.warehouse.queries import fetch
 
 _CAUSES = {
     "catalogue": "the catalogue's targets or budget",
-    "full replan": "planning afresh",
+    "full replan": "a full replan",
     "model": "this release's model",
     "new part": "additions",
     "part removed": "removals",

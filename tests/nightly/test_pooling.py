@@ -156,7 +156,7 @@ def test_a_target_out_of_reach_gives_the_best_plan_and_names_the_caps(night, fol
     reachable = 1 - PARTS.rates.sum(axis=1).max() / PARTS.rates.sum()
     assert group("line_direct_service") == pytest.approx(reachable, abs=3e-4)
     assert group("meets_targets") is False
-    assert f"as max_stock limits {busiest}." in group("reason")
+    assert f"because max_stock limits {busiest}." in group("reason")
     assert night().parts_planned == 0
 
 

@@ -1,10 +1,14 @@
-"""What the catalogue's prices mean for one part."""
+"""What the catalogue's prices mean for one part.
+
+The warehouse has the price of one percentage point of each group's service. Divided by a hundredth
+of the group's demand, that is what the catalogue pays for one more line or unit served a year.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.catalogue.pooling.params import POOLING
+from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
 from sparewise.explain.records import PartPlan
 from sparewise.model.network import COST, Floats
 from sparewise.model.part import Part
@@ -12,79 +16,97 @@ from sparewise.optimize.frontier.points import STOCK, Basis
 from sparewise.settings.catalogue import Measure
 from sparewise.warehouse.group_service import CatalogueService, GroupService
 
-# Stands for the price of a target that is out of reach, as a multiple of the plan's whole cost.
-_UNBOUNDED = 1e6
+# A target that cannot be met has no price. It is given this multiple of the plan's whole cost.
+_MISSED_TARGET_PRICE = 1e6
+# Under a budget, yearly cost only breaks ties, with this weight relative to stock value.
+_TIE_BREAK = 1e-6
 
 
 class PartPrices(NamedTuple):
-    """What the catalogue gives for one more line or unit a year, served at once and in the window.
-
-    `by_place` has those two prices for the whole network, and then what each contract adds. They
-    are in yearly cost, or under a budget in stock value. `per_unit` is what a unit of stock adds to
-    that, beyond its cost. `out_of_reach` names the groups of the part that miss their targets.
-    """
+    """The prices that one part faces: in yearly cost, or under a budget in stock value."""
 
     measure: Measure
     is_budget: bool
     per_unit: float
+    """What a unit of stock is charged, beyond its yearly cost."""
     contracts: tuple[str, ...]
+    """The locations with targets of their own."""
     by_place: Floats
+    """The worth of one more line or unit a year, served at once and served within the window. The
+    first row is for the whole network, and each further row is what a contract adds."""
     out_of_reach: tuple[str, ...]
+    """The groups of this part that miss their targets."""
 
     @property
     def basis(self) -> Basis:
+        """The figures to which the prices apply."""
         return Basis(self.measure == "lines", self.contracts)
 
     @property
     def noun(self) -> str:
+        """What is served, in a message."""
         return "line" if self.basis.is_by_lines else "unit"
 
     def on_figures(self, part: Part) -> Floats:
-        """Laid out like a frontier's figures."""
-        basis, demand = self.basis, self.basis.demand(part)
-        amounts = np.append(demand.sum(), demand[basis.sites(part)])
+        """The price of each of a frontier's figures. A loss of 1 is all of the part's demand."""
+        basis = self.basis
+        by_site = basis.demand(part)
+        demand_by_place = np.append(by_site.sum(), by_site[basis.sites(part)])
         prices = np.zeros(basis.width)
-        prices[basis.loss_columns] = (self.by_place * amounts[:, None]).ravel()
-        prices[COST] = 1e-6 if self.is_budget else 1.0
+        prices[basis.loss_columns] = (self.by_place * demand_by_place[:, None]).ravel()
+        prices[COST] = _TIE_BREAK if self.is_budget else 1.0
         prices[STOCK] = self.per_unit
         return prices
 
 
-def read_prices(service: CatalogueService, plan: PartPlan) -> PartPrices:
-    whole, unit_cost = service.whole, plan["unit_cost"]
-
-    def per_demand(group: GroupService) -> Floats:
-        pairs = [
-            (group["direct_service_target"], group["direct_point_price"]),
-            (group["window_service_target"], group["window_point_price"]),
-        ]
-        unbounded = _UNBOUNDED * whole["total_cost"] * (group["meets_targets"] is False)
-        per_point = [unbounded * (t is not None) if p is None else p for t, p in pairs]
-        scale = unit_cost if whole["measure"] == "value" else 1.0
-        return np.asarray(100 * scale * np.array(per_point) / (group["weight"] or np.inf))
-
-    targeted = [group for group in service.groups[1:] if group["meets_targets"] is not None]
-    contracts = [group for group in targeted if group["scope"] == "location"]
-    own = [whole] + [
-        group
-        for group in targeted
-        if group["scope"] == "criticality"
-        and group["name"].lower().split() == (plan["criticality"] or "").lower().split()
-    ]
+def read_prices(
+    service: CatalogueService, plan: PartPlan, params: PoolingParams = DEFAULT_POOLING
+) -> PartPrices:
+    """A part's prices, from those of the catalogue, of its criticality and of each contract."""
+    whole = service.whole
+    with_targets = [group for group in service.groups[1:] if group["meets_targets"] is not None]
+    contracts = [group for group in with_targets if group["scope"] == "location"]
+    own_groups = [whole] + [group for group in with_targets if _is_criticality_of(plan, group)]
+    over_network = sum(_worth_of_serving(group, whole, plan) for group in own_groups)
+    at_contracts = [_worth_of_serving(group, whole, plan) for group in contracts]
+    missed = [group for group in own_groups + contracts if group["meets_targets"] is False]
+    is_budget = whole["budget"] is not None
     return PartPrices(
         measure=whole["measure"],
-        is_budget=whole["budget"] is not None,
-        per_unit=_per_unit(plan, is_budget=whole["budget"] is not None),
+        is_budget=is_budget,
+        per_unit=_charge_per_unit(plan, params, is_budget=is_budget),
         contracts=tuple(group["name"] for group in contracts),
-        by_place=np.array([sum(map(per_demand, own)), *map(per_demand, contracts)]),
-        out_of_reach=tuple(g["name"] for g in own + contracts if g["meets_targets"] is False),
+        by_place=np.array([over_network, *at_contracts]),
+        out_of_reach=tuple(group["name"] for group in missed),
     )
 
 
-def _per_unit(plan: PartPlan, *, is_budget: bool) -> float:
-    """Stock that is free has the token price that the run gave it."""
+def _is_criticality_of(plan: PartPlan, group: GroupService) -> bool:
+    words = (plan["criticality"] or "").lower().split()
+    return group["scope"] == "criticality" and group["name"].lower().split() == words
+
+
+def _worth_of_serving(group: GroupService, whole: GroupService, plan: PartPlan) -> Floats:
+    """What one group's targets pay for a line or unit of this part: at once, and in the window."""
+    point_prices = []
+    for target, price in (
+        (group["direct_service_target"], group["direct_point_price"]),
+        (group["window_service_target"], group["window_point_price"]),
+    ):
+        if price is not None:
+            point_prices.append(price)
+        elif target is not None and group["meets_targets"] is False:
+            point_prices.append(_MISSED_TARGET_PRICE * whole["total_cost"])
+        else:
+            point_prices.append(0.0)
+    weight = plan["unit_cost"] if whole["measure"] == "value" else 1.0
+    return np.asarray(100 * weight * np.array(point_prices) / (group["weight"] or np.inf))
+
+
+def _charge_per_unit(plan: PartPlan, params: PoolingParams, *, is_budget: bool) -> float:
+    """A budget charges the unit cost. Free stock has the token price that the run gave it."""
     if is_budget:
         return plan["unit_cost"] or plan["least_unit_cost"] or 1.0
     if plan["holding_cost_per_year"]:
         return 0.0
-    return POOLING.free_holding_rate * plan["unit_cost"] or plan["least_holding_cost"] or 1.0
+    return params.free_holding_rate * plan["unit_cost"] or plan["least_holding_cost"] or 1.0

@@ -6,9 +6,11 @@ from sparewise.catalogue.batches import Execute
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.pooling.curve import trace_catalogue_curve
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of, held_frontiers
-from sparewise.catalogue.pooling.planning import PoolStart, plan_pool
+from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
+from sparewise.catalogue.pooling.planning import plan_pool
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS
 from sparewise.catalogue.pooling.verdict import judge_targets, optimality_gap, require_budget
+from sparewise.catalogue.pooling.work import PoolStart
 from sparewise.inputs.bundle import Inputs
 from sparewise.settings.catalogue import CatalogueOptions
 from sparewise.warehouse.stored_plans import PreviousPlan
@@ -24,10 +26,15 @@ def plan_together(
     execute: Execute,
     *,
     may_exceed_budget: bool,
+    params: PoolingParams = DEFAULT_POOLING,
 ) -> tuple[pl.DataFrame, PoolRecord | None]:
-    """The parts' results, and nothing else if no part could be planned."""
-    plan = plan_pool(_start(inputs, options, chosen, previous), options, execute)
-    pool, optimum = plan.pool, plan.optimum
+    """Plan the pool, with new frontiers for the `chosen` parts and stored ones for the others.
+
+    Gives the parts' results and the record to store, which is None if no part could be planned.
+    """
+    plan = plan_pool(_start(inputs, options, chosen, previous), options, execute, params)
+    pool = plan.pool
+    optimum = plan.optimum
     if pool is None or optimum is None:
         return plan.results, None
     if not may_exceed_budget and not pool.is_met(pool.chosen):
@@ -38,7 +45,7 @@ def plan_together(
         frontiers=plan.frontiers,
         targets=judge_targets(pool, pool.chosen, optimum, capped),
         curve=trace_catalogue_curve(pool),
-        optimality_gap=optimality_gap(pool, optimum, plan.unsearched),
+        optimality_gap=optimality_gap(pool, optimum, plan.expected_gain),
     )
 
 
@@ -48,6 +55,7 @@ def _start(
     chosen: pl.DataFrame,
     previous: PreviousPlan | None,
 ) -> PoolStart:
+    """A part whose rows were set aside tonight is held at its last plan, and still counts."""
     master = inputs.parts.select(MASTER_COLUMNS)
     if previous is None:
         return PoolStart(master, chosen, FRONTIER_SCHEMA.to_frame())
@@ -58,12 +66,12 @@ def _start(
 
     kept = earlier.frontiers.join(master, on="sku", how="semi").join(chosen, on="sku", how="anti")
     set_aside = pl.Series("sku", inputs.skipped_skus, pl.String)
-    missing = plans.parts.filter(pl.col("sku").is_in(set_aside.implode())).select(MASTER_COLUMNS)
-    is_afresh = earlier.options != options or (chosen["cause"] == "full replan").any()
+    stored_master = plans.parts.filter(pl.col("sku").is_in(set_aside.implode()))
+    starts_anew = earlier.options != options or (chosen["cause"] == "full replan").any()
     return PoolStart(
-        master=pl.concat([master, missing]),
+        master=pl.concat([master, stored_master.select(MASTER_COLUMNS)]),
         to_trace=chosen,
         frontiers=pl.concat([kept, hold(set_aside)]),
         hold=hold,
-        min_saving=None if is_afresh else inputs.settings.nightly.min_saving,
+        min_saving=None if starts_anew else inputs.settings.nightly.min_saving,
     )

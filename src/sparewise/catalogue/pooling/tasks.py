@@ -1,4 +1,7 @@
-"""The work for each part under a `[catalogue]`, as tasks that batches carry to any worker."""
+"""The work for each part under a `[catalogue]`, as tasks that batches carry to any worker.
+
+A task holds its parameters. They are in its `repr`, and so in the digest of a saved batch.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +16,7 @@ from sparewise.catalogue.pooling.frontier_rows import (
     frontier_row,
     unpack_frontier,
 )
-from sparewise.catalogue.pooling.params import POOLING
+from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
 from sparewise.catalogue.results import RESULT_SCHEMA, plan_row
 from sparewise.model.part import Part
 from sparewise.model.simulation.sampling import Precision
@@ -29,72 +32,81 @@ from sparewise.optimize.lots.for_targets import HeldQuantity
 @dataclass(frozen=True)
 class _FrontierTask:
     basis: Basis
+    params: PoolingParams = DEFAULT_POOLING
 
     @property
     def schema(self) -> pl.Schema:
         return pl.Schema(FRONTIER_SCHEMA | {"error": pl.String()})
 
+    def _instance(self, part: Part, rules: Rules) -> Instance:
+        return build_instance(
+            part, rules.method, rules.laterals, rules.count_pipeline, params=self.params.part
+        )
+
     def _scorer(self, part: Part, rules: Rules, effort: float = 1.0) -> PointScorer:
-        return PointScorer(_instance(part, rules), self.basis, rules.laterals, effort)
+        instance = self._instance(part, rules)
+        return PointScorer(instance, self.basis, rules.laterals, effort, self.params.frontier)
 
 
 class TraceFrontier(_FrontierTask):
-    """It is given the previous policy, which becomes the `chosen` point."""
+    """Trace a part's frontier from the start."""
 
     title: ClassVar[str] = "Trace the frontiers"
 
     def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
-        scorer, previous = self._scorer(part, rules), previous_policy(given)
+        """`given` has the previous policy, which becomes the `chosen` point."""
+        scorer = self._scorer(part, rules)
+        previous = previous_policy(given)
         if previous and previous.use_laterals not in scorer.lateral_choices:
             previous = previous._replace(use_laterals=not previous.use_laterals)
         frontier = trace_frontier(scorer, previous, rules.min_saving)
-        return frontier_row(part, self.basis, frontier, previous and frontier.find(previous))
+        chosen = frontier.find(previous) if previous else None
+        return frontier_row(part, self.basis, frontier, chosen)
 
 
 class ExtendFrontier(_FrontierTask):
-    """It is given a frontier's row, the `prices` of the part's figures, and the `effort`."""
+    """Add to a part's frontier the points that are best at the catalogue's prices."""
 
     title: ClassVar[str] = "Search at the catalogue's prices"
 
     def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
-        frontier, chosen, held = unpack_frontier(given, self.basis), given["chosen"], None
+        """`given` has the frontier's row, the `prices` of the part's figures, and the `effort`."""
+        frontier = unpack_frontier(given, self.basis)
+        chosen = given["chosen"]
+        held = None
         if chosen is not None:
             held = HeldQuantity(frontier.policy(chosen).order_quantity, rules.min_saving)
-        prices = np.array(given["prices"])
-        frontier = extend_frontier(
-            self._scorer(part, rules, given["effort"]), frontier, prices, held
-        )
-        # The plan may stay, and with it the demand for which it was made.
+        scorer = self._scorer(part, rules, given["effort"])
+        frontier = extend_frontier(scorer, frontier, np.array(given["prices"]), held)
+        # The part may keep its plan, so it keeps the demand for which that plan was made.
         return {**frontier_row(part, self.basis, frontier, chosen), "demand": given["demand"]}
 
 
-@dataclass(frozen=True)
-class ConfirmPoint:
-    """It is given a frontier's row, the `point`, `prices`, `margins` and the previous policy.
-
-    The margins are laid out like the row's `demand`.
-    """
+class ConfirmPoint(_FrontierTask):
+    """Confirm a point of a part's frontier, and make it the part's plan."""
 
     title: ClassVar[str] = "Confirm the promise"
-    basis: Basis
 
     @property
     def schema(self) -> pl.Schema:
+        """A row has both the plan and the corrected frontier."""
         return pl.Schema(RESULT_SCHEMA | FRONTIER_SCHEMA)
 
     def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
-        overall, *at_contracts = given["margins"]
-        by_site = np.full(len(part.locations), np.inf)
-        by_site[self.basis.sites(part)] = at_contracts
-        margins = np.array([overall, overall, POOLING.cost_margin])
-        precision = Precision(margins, POOLING.max_orders, self.basis.is_by_lines, by_site)
-        confirmer = PointConfirmer(_instance(part, rules), self.basis, rules.laterals, precision)
+        """`given` has the frontier's row, the `point`, `prices`, `margins` and previous policy."""
+        instance = self._instance(part, rules)
+        precision = self._precision(part, given["margins"])
+        confirmer = PointConfirmer(instance, self.basis, rules.laterals, precision)
         frontier, point, promise = confirmer.confirm(
             unpack_frontier(given, self.basis), given["point"], np.array(given["prices"])
         )
         plan = plan_row(part.sku, confirmer.plan(promise, previous_policy(given)))
         return {**plan, "is_pooled": True, **frontier_row(part, self.basis, frontier, point)}
 
-
-def _instance(part: Part, rules: Rules) -> Instance:
-    return build_instance(part, rules.method, rules.laterals, rules.count_pipeline)
+    def _precision(self, part: Part, service_margins: list[float]) -> Precision:
+        over_network, *at_contracts = service_margins
+        by_site = np.full(len(part.locations), np.inf)
+        by_site[self.basis.sites(part)] = at_contracts
+        margins = np.array([over_network, over_network, self.params.cost_margin])
+        max_orders = self.params.max_confirmation_orders
+        return Precision(margins, max_orders, self.basis.is_by_lines, by_site)

@@ -1,4 +1,8 @@
-"""The parameters that trade a frontier's time against its accuracy."""
+"""The parameters that trade a frontier's time against its accuracy.
+
+`benchmarks/catalogue_ablation.py` measures what each heuristic is worth. A change to a default
+changes plans, so raise `MODEL_VERSION` with it.
+"""
 
 from typing import NamedTuple
 
@@ -6,43 +10,64 @@ from typing import NamedTuple
 class FrontierParams(NamedTuple):
     """A part's frontier. More points and longer streams come closer to the catalogue's optimum."""
 
-    orders: int = 6000
-    """The length of the stream on which all of a part's points are scored..."""
+    # The stream of orders on which all of a part's points are scored.
+    base_orders: int = 6000
+    """The orders in the stream, before those added for each site."""
     orders_per_site: int = 450
-    """...plus this for each site."""
+    """The orders added to the stream for each site."""
     replications: int = 150
-    """The draws of the rates that it should hold, if their uncertainty is all that varies."""
+    """The draws of the demand rates in the stream, if their uncertainty is all that varies."""
+
+    # The curves without laterals, which `optimize/depot_curves.py` makes.
     sampled_depot_deviations: tuple[float, ...] = (-2.0, 1.4, 3.0)
-    """Sampled curves have depot levels this many standard deviations above the mean, beside those
-    from which any scan starts."""
+    """The depot levels added to sampled curves, in standard deviations above the depot's mean
+    lead-time demand."""
     depot_levels: tuple[int, int] = (7, 24)
-    """Other curves have this many on each of two scales: as a rule, and for a busy depot."""
+    """The depot levels on each of two scales, even and geometric, for all other curves: for a
+    depot with few customers of its own, and for one with many."""
     single_site_levels: int = 400
-    """The levels of a single stocking point that are looked at, for each service."""
+    """The levels on the curve of a single stocking point, for each service."""
+
+    # Tracing.
     price_ratio: float = 1.12
-    """The step in the price of service from one profile traced on the curves to the next."""
+    """The ratio of each price of service to the one before, while a frontier is traced."""
     log_loss_step: float = 0.3
-    """A frontier keeps one point for each such step in the logarithm of the loss..."""
+    """A frontier keeps one point for each step of this size in the logarithm of the loss."""
     loss_step: float = 0.1
-    """...and one more for each such step in the loss itself."""
-    window_thinning: float = 1.6
-    """Those steps are this much wider for the points traced by window service."""
+    """A frontier keeps one further point for each step of this size in the loss itself."""
+    traces_window_service: bool = True
+    """Whether points are traced at prices of window service, as well as of direct service."""
+    window_spacing: float = 1.6
+    """Points traced by window service lie this many times as far apart as those by direct."""
+    traces_smallest_lots: bool = True
+    """Whether points with the least stock for their service are traced, for use under a budget."""
     least_loss: float = 1e-4
-    """Below this loss, a frontier keeps only its fullest profile."""
+    """Tracing ends at this loss. Beyond it, a frontier has only the profile with the most stock."""
+    min_lateral_loss_cut: float = 0.01
+    """A profile is kept with laterals only if they cut a loss by this share, or cut its cost."""
+
+    # The search at the catalogue's prices.
+    rescored_points: int = 6
+    """The best points so far that are scored again before a search on a longer stream."""
     price_factors: tuple[float, ...] = (0.75, 0.88, 1.14, 1.33)
-    """At the catalogue's prices, profiles are also sought with each price off by these factors."""
-    rescored: int = 6
-    """On a longer stream, this many of the best points are first scored again."""
+    """The curves are also read with the prices of service multiplied by each of these."""
+    runner_up_depot_levels: int = 2
+    """The depot levels, after the best, whose best profiles are also taken from the curves."""
     descent_rounds: int = 8
-    """The most rounds of a local search at those prices."""
-    promoted: int = 5
-    """The screened moves that a round scores on the long stream."""
-    hopeless_laterals: float = 0.04
-    """With no price on window service, laterals that start this much dearer are not searched."""
-    negligible_laterals: float = 0.01
-    """Nor are those that change the value of the best profile on sampled curves by less."""
-    min_lateral_gain: float = 0.01
-    """A profile is kept with laterals if they cut some loss by this share, or else its cost."""
+    """The most rounds of the local search."""
+    moves_scored_per_round: int = 5
+    """The moves of a round, the best by screening, that are scored on the whole stream."""
+    tries_compound_moves: bool = True
+    """Whether the local search tries moves that change several sites at once."""
+    descends_without_laterals: bool = True
+    """Whether the local search also runs without laterals, where the curves did most of it."""
+    max_starting_excess: float = 0.04
+    """The local search is skipped if its start has a value this share above the part's best. With
+    laterals it runs regardless, if window service has a price or the part has its own targets."""
+    min_lateral_effect: float = 0.01
+    """Where all figures are simulated, the local search with laterals is skipped if they change
+    the best value by less than this share."""
 
 
 FRONTIER = FrontierParams()
+"""The defaults."""

@@ -1,118 +1,174 @@
-"""Step 1 under a catalogue target: trace a part's frontier, from its least stock to its most.
+"""Trace a part's frontier, from its least stock to its most.
 
-It depends on no price, so that any target or budget can use it.
+A price of service is raised in small steps, from one at which no stock pays to one at which all
+does. The curves give the best policies without laterals at each price. Those are thinned out to a
+few dozen, and each is then scored with laterals and without.
+
+The result depends on no target and no budget, so it is stored, and serves for any.
+
+Here a table of *policies* has a row for each: the order quantity, and then the profile.
 """
 
 import numpy as np
 
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints
-from sparewise.optimize.frontier.params import FRONTIER
-from sparewise.optimize.frontier.points import STOCK, Flags, Frontier
+from sparewise.optimize.frontier.params import FrontierParams
+from sparewise.optimize.frontier.points import STOCK, Frontier
 from sparewise.optimize.frontier.price_curves import PriceCurves
 from sparewise.optimize.frontier.scoring import PointScorer
+from sparewise.optimize.instance import Instance
 from sparewise.optimize.lots.for_targets import HeldQuantity
 from sparewise.optimize.plan import LotPolicy
 from sparewise.optimize.planner import plan_instance
-from sparewise.optimize.tuning import LATERAL_SEARCH, LOTS
 
-# The prices of all service that are tried, in yearly costs of holding one unit: the least, and the
-# greatest for each unit that the fullest profile holds.
-_LEAST_PRICE, _GREATEST_PRICE = 0.05, 1e4
+# The range of the price of a loss of 1, as multiples of the yearly cost of holding one unit. The
+# greatest is also multiplied by the most stock on the curves.
+_LEAST_PRICE = 0.05
+_GREATEST_PRICE = 1e4
 
 
 def trace_frontier(
     scorer: PointScorer, previous: LotPolicy | None, min_saving: float = 0.0
 ) -> Frontier:
-    """The optimum for the part's own targets is a point. Those that miss them are left out."""
-    instance, smallest = scorer.instance, scorer.instance.terms.smallest
-    # A row is a quantity, and then a profile.
-    rows = [np.append(smallest, instance.with_quantity(smallest).constraints.lowest)]
-    nothing = np.zeros(len(instance.network.rates), np.int64)
-    if instance.allows(LotPolicy(tuple(nothing), False)):
-        rows.append(np.append(1, nothing))
+    """The part's frontier, with the `previous` policy among its points if that is still allowed.
+
+    If the part has its own targets, their optimum is the first point, and no point misses them.
+    Another order quantity than the previous one must save the share `min_saving`.
+    """
+    instance = scorer.instance
+    found = _policies_with_least_stock(instance)
     if instance.network.rates.any():
         held = HeldQuantity(previous.order_quantity, min_saving) if previous else None
-        rows += _efficient_policies(scorer, held)
-    policies, allowed = np.unique(np.vstack(rows), axis=0), []
-    for quantity in np.unique(policies[:, 0]).tolist():
-        allowed += _points(scorer.with_quantity(quantity), policies[policies[:, 0] == quantity, 1:])
+        found += _efficient_policies(scorer, held)
+    policies = np.unique(np.vstack(found), axis=0)
+    quantities = policies[:, 0]
+    profiles = policies[:, 1:]
+
+    pieces = []
+    for quantity in np.unique(quantities).tolist():
+        pieces += _allowed_points(scorer.with_quantity(quantity), profiles[quantities == quantity])
     if instance.constraints.has_targets:
-        point, _ = scorer.point(plan_instance(instance, scorer.laterals).policy)
-        allowed.insert(0, point._replace(is_floor=np.array([True])))
+        floor, _ = scorer.point(plan_instance(instance, scorer.laterals).policy)
+        pieces.insert(0, floor._replace(is_floor=np.array([True])))
     if previous and instance.allows(previous):
         point, is_allowed = scorer.point(previous)
-        allowed.append(point.take(is_allowed))
-    return allowed[0].joined(*allowed[1:])
+        pieces.append(point.take(is_allowed))
+    return pieces[0].joined(*pieces[1:])
 
 
-def _points(scorer: PointScorer, profiles: Ints) -> list[Frontier]:
-    scored = [scorer.points(profiles, choice) for choice in scorer.lateral_choices]
-    if len(scored) == 2:
-        (alone, is_allowed_alone), (lending, is_allowed) = scored
-        scored[1] = lending, is_allowed & (~is_allowed_alone | laterals_pay(lending, alone))
-    return [points.take(is_allowed) for points, is_allowed in scored]
+def _policies_with_least_stock(instance: Instance) -> list[Ints]:
+    """The least stock in the smallest lot, and no stock at all if that is allowed."""
+    smallest = instance.terms.smallest
+    policies = [np.append(smallest, instance.with_quantity(smallest).constraints.lowest)]
+    no_stock = np.zeros(len(instance.network.rates), np.int64)
+    if instance.allows(LotPolicy(tuple(no_stock), use_laterals=False)):
+        policies.append(np.append(1, no_stock))
+    return policies
 
 
-def laterals_pay(lending: Frontier, alone: Frontier) -> Flags:
-    """For the same profiles with laterals and without. They are work, so a near tie is no gain."""
-    factors = np.full(alone.figures.shape[1], 1 - FRONTIER.min_lateral_gain)
-    factors[COST] = 1 - LATERAL_SEARCH.min_saving
-    return np.asarray((lending.figures < alone.figures * factors).any(axis=1))
+def _allowed_points(scorer: PointScorer, profiles: Ints) -> list[Frontier]:
+    """The points that meet the part's own targets, less those whose laterals gain nothing."""
+    if len(scorer.lateral_choices) == 1:
+        points, is_allowed = scorer.points(profiles, scorer.lateral_choices[0])
+        return [points.take(is_allowed)]
+    without, is_allowed_without = scorer.points(profiles, use_laterals=False)
+    with_laterals, is_allowed_with = scorer.points(profiles, use_laterals=True)
+    needs_laterals = ~is_allowed_without | scorer.laterals_pay(with_laterals, without)
+    return [without.take(is_allowed_without), with_laterals.take(is_allowed_with & needs_laterals)]
 
 
 def _efficient_policies(scorer: PointScorer, held: HeldQuantity | None) -> list[Ints]:
-    curves, smallest = PriceCurves(scorer), scorer.instance.terms.smallest
-    fullest = curves.at(smallest).grid.levels[-1].max(axis=1)
-    least = _LEAST_PRICE * curves.holding_cost
-    span = _GREATEST_PRICE / _LEAST_PRICE * (fullest.sum() + 1)
-    heights = least * FRONTIER.price_ratio ** np.arange(np.log(span) / np.log(FRONTIER.price_ratio))
-    found, band = [np.append(smallest, fullest)], LOTS.prices_per_quantity
-    for loss, thinning in ((DIRECT_LOSS, 1.0), (WINDOW_LOSS, FRONTIER.window_thinning)):
-        prices = np.zeros((len(heights), scorer.basis.width))
-        prices[:, COST], prices[:, loss] = 1.0, heights
-        quantities = curves.best_quantities(prices[band // 2 :: band], held)
-        quantities = np.append(quantities.repeat(band), [quantities[-1]] * band)[: len(prices)]
+    """The policy with the most stock, and those that are best at some price of either service."""
+    params = scorer.params
+    curves = PriceCurves(scorer)
+    smallest = scorer.instance.terms.smallest
+    most_stock = curves.at(smallest).grid.levels[-1].max(axis=1)
+    price_range = _GREATEST_PRICE / _LEAST_PRICE * (most_stock.sum() + 1)
+    steps = np.arange(np.log(price_range) / np.log(params.price_ratio))
+    loss_prices = _LEAST_PRICE * curves.holding_cost * params.price_ratio**steps
+
+    found = [np.append(smallest, most_stock)]
+    spacings = {DIRECT_LOSS: 1.0}
+    if params.traces_window_service:
+        spacings[WINDOW_LOSS] = params.window_spacing
+    for loss, spacing in spacings.items():
+        prices = np.zeros((len(loss_prices), scorer.basis.width))
+        prices[:, COST] = 1.0
+        prices[:, loss] = loss_prices
+        quantities = _quantity_at_each_price(scorer, curves, prices, held)
         policies, scores = _best_policies(scorer, curves, prices, quantities)
-        found.append(policies[_thin_out(scores[:, COST], scores[:, loss], heights, thinning)])
-        if loss == DIRECT_LOSS and (quantities != smallest).any():
-            # A budget counts base stock and no order cost, so the smallest lots suit it best.
-            prices[:, COST], prices[:, STOCK] = 0.0, curves.holding_cost
-            policies, scores = _best_policies(scorer, curves, prices, quantities * 0 + smallest)
-            values = curves.holding_cost * policies[:, 1:].sum(axis=1)
-            found.append(
-                policies[_thin_out(values, scores[:, loss], heights, LOTS.budget_thinning)]
-            )
+        kept = _thin_out(scores[:, COST], scores[:, loss], loss_prices, spacing, params)
+        found.append(policies[kept])
+        if loss == DIRECT_LOSS and params.traces_smallest_lots and (quantities != smallest).any():
+            found.append(_policies_for_a_budget(scorer, curves, loss_prices))
     return found
+
+
+def _quantity_at_each_price(
+    scorer: PointScorer, curves: PriceCurves, prices: Floats, held: HeldQuantity | None
+) -> Ints:
+    """To save time, each band of successive prices takes the quantity of its middle price."""
+    band = scorer.instance.params.lots.prices_per_quantity
+    by_band = curves.best_quantities(prices[band // 2 :: band], held)
+    bands = np.arange(len(prices)) // band
+    return by_band[bands.clip(max=len(by_band) - 1)]
+
+
+def _policies_for_a_budget(scorer: PointScorer, curves: PriceCurves, loss_prices: Floats) -> Ints:
+    """A budget counts base stock and no order cost, so the smallest lots suit it best."""
+    prices = np.zeros((len(loss_prices), scorer.basis.width))
+    prices[:, STOCK] = curves.holding_cost
+    prices[:, DIRECT_LOSS] = loss_prices
+    quantities = np.full(len(prices), scorer.instance.terms.smallest)
+    policies, scores = _best_policies(scorer, curves, prices, quantities)
+    stock_costs = curves.holding_cost * policies[:, 1:].sum(axis=1)
+    spacing = scorer.instance.params.lots.budget_thinning
+    kept = _thin_out(stock_costs, scores[:, DIRECT_LOSS], loss_prices, spacing, scorer.params)
+    return policies[kept]
 
 
 def _best_policies(
     scorer: PointScorer, curves: PriceCurves, prices: Floats, quantities: Ints
 ) -> tuple[Ints, Floats]:
-    """For each row of prices at its quantity, the best at every depot level, and their scores."""
-    policies, scores = [], []
+    """For each row of prices at its quantity, the best policy at every depot level, and scores."""
+    policies = []
+    scores = []
     for quantity in np.unique(quantities).tolist():
-        own = prices[quantities == quantity][: 1 if scorer.single_site else None]
-        profiles, figures = curves.best_by_depot_level(own, quantity)
-        policies.append(np.insert(profiles.reshape(-1, profiles.shape[2]), 0, quantity, axis=1))
-        scores.append(figures.reshape(-1, 4))
+        cases = prices[quantities == quantity]
+        if scorer.single_site:
+            cases = cases[:1]  # the depot's level is the whole policy, whatever the price
+        best = curves.best_by_depot_level(cases, quantity)
+        profiles = best.profiles.reshape(-1, best.profiles.shape[2])
+        policies.append(np.insert(profiles, 0, quantity, axis=1))
+        scores.append(best.scores.reshape(-1, 3))
     return np.concatenate(policies), np.concatenate(scores)
 
 
-def _thin_out(costs: Floats, losses: Floats, prices: Floats, thinning: float) -> Ints:
-    """Of the points that no other beats in both, the nearest to the convex hull in each loss step.
+def _thin_out(
+    costs: Floats, losses: Floats, loss_prices: Floats, spacing: float, params: FrontierParams
+) -> Ints:
+    """The rows to keep: in each band of loss, the efficient one nearest to the convex hull.
 
-    Service is S-shaped in stock, so prices pick only points on the hull. The others close the last
-    gap to a target.
+    Service is S-shaped in stock, and prices pick only points on the lower convex hull of cost
+    against loss. Points off the hull are kept too, since they close the last gap to a target.
     """
-    by_cost = np.lexsort((losses, costs))
-    lowest_before = np.minimum.accumulate(np.append(np.inf, losses[by_cost][:-1]))
-    points = by_cost[(losses[by_cost] < lowest_before) & (lowest_before > FRONTIER.least_loss)]
-    cost, loss = costs[points], losses[points].clip(FRONTIER.least_loss / 2)
-    values = cost + prices[:, None] * loss
+    rows = _pareto_efficient(costs, losses, params.least_loss)
+    costs = costs[rows]
+    losses = losses[rows].clip(params.least_loss / 2)
+    position = -np.log(losses) / params.log_loss_step + (1 - losses) / params.loss_step
+    bands = np.floor(position / spacing)
+    if len(rows) <= bands.max():
+        return rows
+    # The distance from the hull is how far a point is behind the best, at the price that suits it.
+    values = costs + loss_prices[:, None] * losses
     above_hull = (values - values.min(axis=1, keepdims=True)).min(axis=0)
-    position = -np.log(loss) / FRONTIER.log_loss_step + (1 - loss) / FRONTIER.loss_step
-    steps = np.floor(position / thinning)
-    if len(points) <= steps.max():
-        return points
-    ranked = np.lexsort((above_hull, steps))
-    return np.asarray(points[ranked[np.unique(steps[ranked], return_index=True)[1]]])
+    ranked = np.lexsort((above_hull, bands))
+    _, first_of_each_band = np.unique(bands[ranked], return_index=True)
+    return np.asarray(rows[ranked[first_of_each_band]])
+
+
+def _pareto_efficient(costs: Floats, losses: Floats, least_loss: float) -> Ints:
+    """By rising cost, the rows with less loss than all cheaper ones, until `least_loss` is met."""
+    by_cost = np.lexsort((losses, costs))
+    least_before = np.minimum.accumulate(np.append(np.inf, losses[by_cost][:-1]))
+    return np.asarray(by_cost[(losses[by_cost] < least_before) & (least_before > least_loss)])

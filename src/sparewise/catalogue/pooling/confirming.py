@@ -1,0 +1,75 @@
+"""The rounds of confirming: evaluate the chosen points afresh, and choose again if need be.
+
+Confirmed figures differ a little from those on which the points were chosen. So a target may turn
+out to be missed, or to be exceeded at a cost. A few parts then move, and are confirmed in turn.
+"""
+
+import numpy as np
+
+from sparewise.catalogue.batches import PREVIOUS_POLICY
+from sparewise.catalogue.pooling.changes import change_costs, has_slack
+from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, list_column
+from sparewise.catalogue.pooling.pool import Pool, Solution
+from sparewise.catalogue.pooling.tasks import ConfirmPoint
+from sparewise.catalogue.pooling.work import PoolWork
+from sparewise.model.network import Floats, Ints
+from sparewise.optimize.frontier.points import Flags
+
+
+def confirm_until_met(work: PoolWork, picks: Ints) -> bool:
+    """Make confirmed points the pool's chosen ones, starting from `picks`.
+
+    Says whether any were confirmed, and so whether the pool's figures have changed.
+    """
+    params = work.params
+    min_saving = work.start.min_saving or params.min_confirmed_saving
+    solution = None
+    for round_number in range(params.confirmation_rounds):
+        needs_confirming = (picks != work.pool.chosen) | work.pool.is_among(work.unconfirmed)
+        if not needs_confirming.any():
+            break
+        _confirm(work, picks, needs_confirming, solution or work.pool.solve())
+        if work.frontiers.is_empty():
+            return False
+
+        pool = work.pool
+        solution = pool.solve()
+        is_met = pool.is_met(pool.chosen)
+        if is_met and not (round_number < params.slack_rounds and has_slack(pool, solution)):
+            break
+        # A choice that only just meets a target misses it again about half the time.
+        cushion = 0.0
+        if not is_met and round_number > 0:
+            cushion = params.first_cushion * 2 ** (round_number - 1)
+        costs = change_costs(pool, solution, min_saving, np.ones(len(pool.parts), bool))
+        picks = pool.solve(cushion, costs).picks
+    return solution is not None
+
+
+def _confirm(work: PoolWork, picks: Ints, needs_confirming: Flags, solution: Solution) -> None:
+    pool = work.pool
+    given = pool.parts.select(*FRONTIER_SCHEMA).with_columns(
+        point=picks - pool.starts[:-1],
+        prices=list_column(solution.part_prices),
+        margins=list_column(_service_margins(pool)),
+    )
+    previous = work.start.to_trace.select("sku", *PREVIOUS_POLICY)
+    given = given.filter(needs_confirming).join(previous, on="sku", how="left")
+    work.unconfirmed.clear()
+    work.keep_results(work.run(ConfirmPoint(work.basis, work.params), given))
+
+
+def _service_margins(pool: Pool) -> Floats:
+    """By part, the margin to which service is simulated: over the network, and at each contract.
+
+    A target's service is the sum of w * service over its parts, where the shares w add up to 1.
+    The parts' errors are independent, so margins of m / sqrt(w) give the sum a margin of m.
+    """
+    largest_shares = np.zeros((len(pool.parts), 1 + len(pool.basis.contracts)))
+    largest_shares[:, 0] = pool.catalogue_shares
+    for target, shares in zip(pool.targets, pool.service_problem.weights.T, strict=True):
+        place = target.place(pool.basis)
+        largest_shares[:, place] = np.maximum(largest_shares[:, place], shares)
+    margins = pool.params.target_margin / np.sqrt(largest_shares.clip(1e-12))
+    margins[:, 0] = margins[:, 0].clip(max=pool.params.widest_part_margin)
+    return np.asarray(margins)

@@ -23,11 +23,13 @@ from tests.references.catalogue_bound import Reference
 
 MAX_LOSSES = np.array([0.10, 0.06, 0.07])
 _CONTRACT_SITE = 3
-_SEARCH_ORDERS, _JUDGE_ORDERS = 300_000, 3_000_000
+_SEARCH_ORDERS = 300_000
+_JUDGE_ORDERS = 3_000_000
 _ROUNDS = 3
 
 
 def plan(parts, has_lanes):
+    """Each part as a whole run stored it, and the seconds that optimising took."""
     with TemporaryDirectory() as name:
         folder = write_made_up(Path(name) / "in", parts, has_lanes=has_lanes)
         run = run_plan(folder, Path(name) / "out")
@@ -64,48 +66,52 @@ def descend(score, seen, prices):
     moves = [0 * units[0], *units, *-units, *(a - b for a, b in permutations(units, 2))]
     moves += [sign * (units[1:].sum(axis=0) - k * units[0]) for sign in (1, -1) for k in (0, 1, 2)]
     for use_laterals in (False, True):
-        last, current = None, (best, use_laterals)
+        last = None
+        current = (best, use_laterals)
         while current != last:
             near = [(tuple(p.tolist()), use_laterals) for p in current[0] + np.array(moves)]
-            last, current = current, min((p for p in near if min(p[0]) >= 0), key=value)
+            last = current
+            current = min((p for p in near if min(p[0]) >= 0), key=value)
 
 
-def relax(pools):
+def relax(seen_by_part):
     """The best mix of each part's policies, and its prices. Mixing only favours the slow search."""
-    figures = np.concatenate([list(pool.values()) for pool in pools])
+    figures = np.concatenate([list(seen.values()) for seen in seen_by_part])
     result = linprog(
         figures[:, 0],
         A_ub=figures[:, 1:].T,
         b_ub=MAX_LOSSES,
-        A_eq=block_diag([np.ones((1, len(pool))) for pool in pools]),
-        b_eq=np.ones(len(pools)),
+        A_eq=block_diag([np.ones((1, len(seen))) for seen in seen_by_part]),
+        b_eq=np.ones(len(seen_by_part)),
     )
-    mixes = np.split(result.x, np.cumsum([len(pool) for pool in pools])[:-1])
+    mixes = np.split(result.x, np.cumsum([len(seen) for seen in seen_by_part])[:-1])
     chosen = [
-        {policy: weight for policy, weight in zip(pool, mix, strict=True) if weight > 1e-9}
-        for pool, mix in zip(pools, mixes, strict=True)
+        {policy: weight for policy, weight in zip(seen, mix, strict=True) if weight > 1e-9}
+        for seen, mix in zip(seen_by_part, mixes, strict=True)
     ]
     return chosen, np.append(1.0, -result.ineqlin.marginals)
 
 
 def slow_search(stored, rates):
     """It starts from no stock, from ample stock, and from the plan."""
-    pools, prices = [{} for _ in stored], None
+    seen_by_part = [{} for _ in stored]
+    prices = None
     for _ in range(_ROUNDS + 1):
-        for seed, (each, pool) in enumerate(zip(stored, pools, strict=True)):
+        for seed, (each, seen) in enumerate(zip(stored, seen_by_part, strict=True)):
             score = scorer(each.part, _SEARCH_ORDERS, seed, rates)
             if prices is not None:
-                descend(score, pool, prices)
+                descend(score, seen, prices)
                 continue
             profile = np.array(each.policy.profile)
             for start in (0 * profile, profile, profile + 1, 2 * profile + 2):
                 policy = tuple(start.tolist()), each.policy.use_laterals
-                pool[policy] = score(policy)
-        chosen, prices = relax(pools)
+                seen[policy] = score(policy)
+        chosen, prices = relax(seen_by_part)
     return chosen, prices
 
 
 def without_laterals(parts):
+    """Print the plan's exact service, and its cost against the lower bound."""
     stored, _ = plan(parts, has_lanes=False)
     reference = Reference(parts)
     cost, losses = reference.figures([each.policy.profile for each in stored])
@@ -114,11 +120,13 @@ def without_laterals(parts):
 
 
 def with_laterals(parts):
+    """Print the plan's simulated service, and its cost against the slow search's."""
     stored, seconds = plan(parts, has_lanes=True)
     started = time.perf_counter()
     chosen, prices = slow_search(stored, parts.rates)
     slower = (time.perf_counter() - started) / seconds
-    ours, theirs = np.zeros(4), np.zeros(4)
+    ours = np.zeros(4)
+    theirs = np.zeros(4)
     for seed, (each, mix) in enumerate(zip(stored, chosen, strict=True)):
         judge = scorer(each.part, _JUDGE_ORDERS, [1, seed], parts.rates)
         ours += judge(each.policy)

@@ -1,4 +1,4 @@
-"""The price of each constraint, and the lower bound that the prices give.
+"""The price search: the price of each constraint, and the lower bound that the prices give.
 
 For any prices p >= 0, let every part take its best point at those prices. Then
 

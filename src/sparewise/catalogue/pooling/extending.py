@@ -1,4 +1,4 @@
-"""The rounds of the price search: find the prices, extend the frontiers at them, and repeat.
+"""The rounds of extending: find the prices, extend the frontiers at them, and repeat.
 
 This is column generation. `Pool.solve` gives the prices for the points known so far, and each part
 then seeks better points at those prices (`optimize/frontier/pricing.py`). New points change the

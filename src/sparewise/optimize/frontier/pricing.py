@@ -1,4 +1,4 @@
-"""The price search: add to a frontier the points that are best at the catalogue's prices.
+"""Extend a frontier: add the points that are best at the catalogue's prices.
 
 A traced frontier is coarse, and its profiles were chosen without laterals, for one service at a
 time. Once the catalogue has its prices, the part's problem is simply to find the policy with the

@@ -59,11 +59,9 @@ SWITCHES = {
     "Effort by value": pooling(effort_exponent=0.0),
     "Rescoring the best points": frontier(rescored_points=0),
     "Price factors": frontier(price_factors=()),
-    "Runner-up depot levels": frontier(runner_up_depot_levels=0),
     "Descent": frontier(descent_rounds=0),
     "Compound moves": frontier(tries_compound_moves=False),
     "Descent without laterals": frontier(descends_without_laterals=False),
-    "Skipping a descent that starts far behind": frontier(max_starting_excess=np.inf),
     "Skipping laterals of little effect": frontier(min_lateral_effect=0.0),
     "Improving moves": allocation(improvement_passes=0),
     "Branch and bound on the core": allocation(core_parts=0),
@@ -74,6 +72,10 @@ SWITCHES = {
 LARGE_CATALOGUE_SWITCHES = {
     "Sampling a round": pooling(pricing_sample_parts=10**9),
     "Skipping parts of little value": pooling(extended_value_share=1.0),
+}
+# This acts only where demand is so high that the curves skip levels.
+FAST_CATALOGUE_SWITCHES = {
+    "Descent without laterals, on fast parts": frontier(descends_without_laterals=False),
 }
 
 
@@ -137,6 +139,13 @@ def large_case(seed):
     seeds = np.random.default_rng([seed, 1]).integers(10**6, 10**9, _LARGE_CATALOGUE).tolist()
     parts = [without_floor(random_part(each, 2, demand=(0.5, 10.0))) for each in seeds]
     return Case("large", parts, CatalogueOptions(direct_service_target=0.92))
+
+
+def fast_case(seed):
+    seeds = np.random.default_rng([seed, 2]).integers(10**6, 10**9, 8).tolist()
+    parts = [random_part(each, 3, demand=(200.0, 4000.0)) for each in seeds]
+    parts = [without_floor(changed(part, lanes=())) for part in parts]
+    return Case("fast", parts, CatalogueOptions(direct_service_target=0.92))
 
 
 def unit_cost(part):
@@ -274,9 +283,10 @@ def print_row(name, changes):
 
 
 def main(seed=1, parts=20):
-    """Print the table, for five catalogues of this many parts and one large catalogue."""
+    """Print the table, for five catalogues of this many parts, a large one and a fast one."""
     small = [measure(case, SWITCHES) for case in small_cases(seed, parts)]
-    large = measure(large_case(seed), LARGE_CATALOGUE_SWITCHES)
+    special = measure(large_case(seed), LARGE_CATALOGUE_SWITCHES)
+    special |= measure(fast_case(seed), FAST_CATALOGUE_SWITCHES)
     print(
         "| Switched off | Cost at equal service | In the worst catalogue | Promised cost "
         "| Targets missed | CPU time saved | Parts with laterals |"
@@ -284,7 +294,7 @@ def main(seed=1, parts=20):
     print("|---|---|---|---|---|---|---|")
     for name in SWITCHES:
         print_row(name, [changes[name] for changes in small])
-    for name, change in large.items():
+    for name, change in special.items():
         print_row(name, [change])
 
 

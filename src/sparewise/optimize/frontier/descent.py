@@ -57,28 +57,19 @@ class PricedSearch:
 
     def is_worth_descending(self, use_laterals: bool) -> bool:
         """Whether a descent with this choice of laterals is likely to repay its time."""
-        params = self._params
         start_value = self._values(use_laterals).min()
-        if np.isinf(start_value):
+        if np.isinf(start_value):  # no such point meets the part's own targets
             return False
-        best_value = self._frontier.values(self._prices).min()
-        is_near_best = bool(start_value < best_value * (1 + params.max_starting_excess))
         has_own_targets = bool(self._frontier.is_floor.any())
-
+        has_formula = self._scorer.has_formula
         if not use_laterals:
-            # The curves have compared all levels already, but know nothing of the part's own
-            # targets. Neighbours are also worth having if a formula scores them quickly.
-            can_add = has_own_targets or self._scorer.has_formula
-            return params.descends_without_laterals and is_near_best and can_add
-        if has_own_targets:
+            # The curves have found nearly the best profile already. But they skip levels where
+            # demand is high, and know nothing of the part's own targets.
+            return self._params.descends_without_laterals and (has_own_targets or has_formula)
+        if has_own_targets or has_formula:
             return True
-        if not self._scorer.has_formula:
-            effect = abs(start_value - self._values(use_laterals=False).min())
-            if effect < params.min_lateral_effect * start_value:
-                return False
-        # Laterals serve within the window, so with a price on that they can win from far behind.
-        window_columns = self._scorer.basis.loss_columns[1::2]
-        return is_near_best or bool(self._prices[window_columns].any())
+        effect = abs(start_value - self._values(use_laterals=False).min())
+        return bool(effect >= self._params.min_lateral_effect * start_value)
 
     def descend(self, use_laterals: bool) -> None:
         """Descend from the best profile with this choice of laterals."""

@@ -51,8 +51,6 @@ class FrontierParams(NamedTuple):
     """The best points so far that are scored again before a search on a longer stream."""
     price_factors: tuple[float, ...] = (0.75, 0.88, 1.14, 1.33)
     """The curves are also read with the prices of service multiplied by each of these."""
-    runner_up_depot_levels: int = 2
-    """The depot levels, after the best, whose best profiles are also taken from the curves."""
     descent_rounds: int = 8
     """The most rounds of the local search."""
     moves_scored_per_round: int = 5
@@ -61,9 +59,6 @@ class FrontierParams(NamedTuple):
     """Whether the local search tries moves that change several sites at once."""
     descends_without_laterals: bool = True
     """Whether the local search also runs without laterals, where the curves did most of it."""
-    max_starting_excess: float = 0.04
-    """The local search is skipped if its start has a value this share above the part's best. With
-    laterals it runs regardless, if window service has a price or the part has its own targets."""
     min_lateral_effect: float = 0.01
     """Where all figures are simulated, the local search with laterals is skipped if they change
     the best value by less than this share."""

@@ -68,8 +68,8 @@ def _best_on_curves(
 ) -> tuple[int, Ints]:
     """The best order quantity without laterals, and some profiles that are good with it.
 
-    Those are the best at the prices and at prices near them, and the best at the depot levels that
-    come next. The curves start near `depot_level`, and are refined around the best level.
+    Those are the best at the prices and at prices near them. The curves start near `depot_level`,
+    and are refined around the best level.
     """
     curves = PriceCurves(scorer, near=depot_level)
     cases = _nearby_prices(scorer, prices)
@@ -78,12 +78,9 @@ def _best_on_curves(
     quantity = int(curves.best_quantities(cases[:1], held)[0])
     while True:
         profiles, _, values = curves.best_by_depot_level(cases, quantity)
-        ranked_rows = values.argsort(axis=1, kind="stable")
-        best_by_case = profiles[np.arange(len(cases)), ranked_rows[:, 0]]
+        best_by_case = profiles[np.arange(len(cases)), values.argmin(axis=1)]
         if not curves.refine(best_by_case[0, 0], quantity):
-            break
-    runners_up = profiles[0, ranked_rows[0, 1 : 1 + scorer.params.runner_up_depot_levels]]
-    return quantity, np.concatenate([best_by_case, runners_up])
+            return quantity, best_by_case
 
 
 def _nearby_prices(scorer: PointScorer, prices: Floats) -> Floats:

@@ -161,6 +161,5 @@ def _move(problem: Problem, picks: Ints, used: Floats, part: int, point: int) ->
 @inner_kernel
 def _change_in_use(problem: Problem, part: int, old: int, new: int, constraint: int) -> float:
     column = problem.columns[constraint]
-    change: float = problem.figures[new, column] - problem.figures[old, column]
-    change *= problem.weights[part, constraint]
-    return change
+    change = problem.figures[new, column] - problem.figures[old, column]
+    return float(change * problem.weights[part, constraint])

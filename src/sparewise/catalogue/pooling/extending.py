@@ -59,7 +59,7 @@ def _parts_to_extend(pool: Pool, solution: Solution, is_wanted: Flags) -> pl.Dat
         value=values,
         effort=_efforts(all_values, pool.params),
     )
-    return given[ranked]
+    return given.select(pl.all().gather(ranked))
 
 
 def _efforts(values: Floats, params: PoolingParams) -> Floats:

@@ -111,7 +111,7 @@ def _quantity_at_each_price(
     band = scorer.instance.params.lots.prices_per_quantity
     by_band = curves.best_quantities(prices[band // 2 :: band], held)
     bands = np.arange(len(prices)) // band
-    return by_band[bands.clip(max=len(by_band) - 1)]
+    return np.asarray(by_band[bands.clip(max=len(by_band) - 1)])
 
 
 def _policies_for_a_budget(scorer: PointScorer, curves: PriceCurves, loss_prices: Floats) -> Ints:

@@ -89,7 +89,7 @@ def test_the_curve_is_listed_and_drawn(ask, made_up_output, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--budget", "5", "--direct-target", "0.9"], "Keep the budget or the target"),
+        (["--budget", "5", "--direct-target", "0.9"], "cannot be combined with a target"),
         (["--budget", "inf"], "--budget: it must be from 0"),
         (["--direct-target", "1"], "below 100%"),
         (["--lead-time-days", "5"], "Name a part"),

@@ -94,6 +94,7 @@ def _system(
     use_laterals: bool,
     count_pipeline: bool,
 ) -> tuple[Network, Ints]:
+    """The network and the levels that the arguments describe, once they are checked."""
     quantity = quantity or (part.smallest_lot if any(profile) else 1)
     network = build_network(part, use_laterals=use_laterals, count_pipeline=count_pipeline)
     return network.with_quantity(part, quantity), profile_levels(part, profile, quantity)

@@ -63,8 +63,8 @@ def test_a_quantity_stays_while_the_levels_follow_demand():
     assert optimize(busier, laterals="never").order_quantity != before.order_quantity
     assert kept.order_quantity == before.order_quantity
     assert kept.profile != before.profile
-    dearer = changed(busier, order_cost=20_000)
-    moved = optimize(dearer, laterals="never", previous=before.policy, min_saving=0.03)
+    costly_orders = changed(busier, order_cost=20_000)
+    moved = optimize(costly_orders, laterals="never", previous=before.policy, min_saving=0.03)
     assert moved.order_quantity > 2 * before.order_quantity
 
 

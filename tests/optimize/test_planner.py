@@ -85,15 +85,15 @@ def test_pinned_levels_evaluate_that_profile(method):
 
 def test_yesterdays_policy_stays_unless_it_fails_or_a_change_saves_enough(method):
     best = optimize(DREDGING, method=method)
-    dearer = Policy((best.profile[0] + 1, *best.profile[1:]), best.use_laterals)
+    fuller = Policy((best.profile[0] + 1, *best.profile[1:]), best.use_laterals)
 
     def plan(previous, part=DREDGING, min_saving=0.1):
         return optimize(part, method=method, previous=previous, min_saving=min_saving)
 
-    kept = plan(dearer)
-    assert (kept.profile, kept.is_kept, kept.is_proven_optimal) == (dearer.profile, True, False)
-    assert plan(dearer, min_saving=0.01) == best
+    kept = plan(fuller)
+    assert (kept.profile, kept.is_kept, kept.is_proven_optimal) == (fuller.profile, True, False)
+    assert plan(fuller, min_saving=0.01) == best
     assert plan(Policy((5, 1, 1, 1), True), min_saving=1) == best
     assert plan(Policy((30, 9), True)) == best
     capped = with_sites(DREDGING, max_stock=[best.profile[0], None, None, None])
-    assert plan(dearer, capped).profile == best.profile
+    assert plan(fuller, capped).profile == best.profile

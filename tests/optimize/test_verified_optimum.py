@@ -91,7 +91,7 @@ def test_a_profile_far_inside_the_targets_does_not_rule_out_a_near_miss():
     assert optimize(random_part(451, 3)).profile == (0, 0, 1, 1)
 
 
-def test_centres_that_pool_their_stock_gather_it_where_it_serves_most():
+def test_centres_that_share_their_stock_gather_it_where_it_serves_most():
     part, found_slowly = lumpy_part(19, 10), (15, 90, 88, 5, 0, 55, 7, 28, 58, 68, 13)
     assert optimize(part).total_cost < 1.01 * evaluate(part, found_slowly).total_cost
 

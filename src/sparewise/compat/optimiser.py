@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 
+from sparewise.model.evaluators import SimulationEvaluator
 from sparewise.model.network import Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
-from sparewise.model.simulation.sampling import OrderSample, SimulationEvaluator
+from sparewise.model.simulation.sampling import OrderSample
 from sparewise.optimize.acceptance import evaluate_until_clear, is_accepted
 from sparewise.optimize.bias import Search, near_misses
-from sparewise.optimize.confirmation import accept_or_repair, trim
+from sparewise.optimize.confirmation import Confirmer
 from sparewise.optimize.constraints import Constraints, Scored, losses, service_margins
 from sparewise.optimize.instance import Instance, simulation_precision
 from sparewise.optimize.planner import verified_optimum
+from sparewise.optimize.tuning import DEFAULT_PARAMS
 from sparewise.settings import Laterals
 
 
 class Verifier:
+    """An `Instance` under the verified method."""
+
     def __init__(self, part: Part, network: Network, goal: Constraints, seed: int) -> None:
         self._instance = Instance(part, network, goal, "verified", seed)
 
@@ -27,8 +31,11 @@ class Verifier:
 
 
 class Judge:
+    """A `SimulationEvaluator` for any network, on one sample of orders."""
+
     def __init__(self, trial: OrderSample, goal: Constraints, *, is_rough: bool) -> None:
-        self._sample, self._precision = trial, simulation_precision(goal, is_rough=is_rough)
+        self._sample = trial
+        self._precision = simulation_precision(goal, is_rough=is_rough)
 
     def on(self, network: Network) -> SimulationEvaluator:
         return SimulationEvaluator(network, self._sample, self._precision)
@@ -37,14 +44,15 @@ class Judge:
         return self.on(network).evaluate(profile)
 
     def decide(self, network: Network, profile: Ints, goal: Constraints) -> Evaluation:
-        return evaluate_until_clear(self.on(network), profile, goal)
+        return evaluate_until_clear(self.on(network), profile, goal, DEFAULT_PARAMS)
 
 
 def calibrate(
     find: Search, found: Scored, network: Network, goal: Constraints, guide: Judge
 ) -> tuple[Scored, Evaluation]:
-    evaluator = guide.on(network)
-    return trim(find, *accept_or_repair(find, found, network, goal, evaluator), goal, evaluator)
+    """Repair a profile until it is accepted, and then trim it."""
+    confirmer = _confirmer(find, network, goal, guide)
+    return confirmer.trim(*confirmer.accept_or_repair(found))
 
 
 def long_shots(
@@ -55,7 +63,8 @@ def long_shots(
     guide: Judge,
     cost_to_beat: float,
 ) -> Iterator[Ints]:
-    for found in near_misses(find, aimed, goal, cost_to_beat):
+    """The near misses that a rough simulation does not rule out."""
+    for found in near_misses(find, aimed, goal, cost_to_beat, DEFAULT_PARAMS):
         result = guide.evaluate(network, found.profile)
         if (losses(result) - service_margins(result) <= goal.max_losses).all():
             yield found.profile
@@ -64,13 +73,19 @@ def long_shots(
 def confirm(
     find: Search, found: Scored, network: Network, goal: Constraints, judge: Judge
 ) -> tuple[Scored, Evaluation]:
-    return accept_or_repair(find, found, network, goal, judge.on(network))
+    """Repair a profile until it is accepted."""
+    return _confirmer(find, network, goal, judge).accept_or_repair(found)
 
 
 def confirm_twice(
     find: Search, found: Scored, network: Network, goal: Constraints, judges: tuple[Judge, Judge]
 ) -> Evaluation:
+    """Repair a profile by the first judge, and trim it by the second."""
     found, result = confirm(find, found, network, goal, judges[0])
     if is_accepted(goal, result):
-        _, result = trim(find, found, result, goal, judges[1].on(network))
+        _, result = _confirmer(find, network, goal, judges[1]).trim(found, result)
     return result
+
+
+def _confirmer(find: Search, network: Network, goal: Constraints, judge: Judge) -> Confirmer:
+    return Confirmer(find, network, goal, judge.on(network), DEFAULT_PARAMS)

@@ -1,6 +1,15 @@
-"""The ways to evaluate a profile, behind one interface, and the one place that picks among them."""
+"""The ways to evaluate a profile, and the one place that picks among them.
 
-from typing import Protocol
+Every evaluator is made for one part on one network, and has:
+
+- `applies_to(network, demand)`: whether it can be used there;
+- `evaluate(profile)`: the service and cost;
+- `is_simulated`: whether those figures are estimates with margins, or come from a formula;
+- `is_single_site`: whether it has the figures at all levels of the only site with demand.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
 
 from sparewise.model.demand_law import DemandLaw, build_demand_law
 from sparewise.model.exact import ExactEvaluator
@@ -9,15 +18,41 @@ from sparewise.model.network import Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.model.simulation.reorder_rules import ReorderRules, RuleRun
-from sparewise.model.simulation.sampling import OrderSample, Precision, SimulationEvaluator
+from sparewise.model.simulation.sampling import OrderSample, Precision
 from sparewise.model.single_site import SingleSite, solve_single_site
 from sparewise.settings import Method
 
 
-class Evaluator(Protocol):
-    """Gives the service and cost of any profile, for one part on one network."""
+@dataclass(frozen=True)
+class SimulationEvaluator:
+    """Simulates `sample` to `precision`: once for each profile, however often it is asked for."""
 
-    def evaluate(self, profile: Ints) -> Evaluation: ...
+    network: Network
+    sample: OrderSample
+    precision: Precision
+    _results: dict[bytes, Evaluation] = field(default_factory=dict)
+
+    @staticmethod
+    def applies_to(network: Network, demand: DemandLaw) -> bool:
+        """To any part that has demand."""
+        return bool(network.rates.any())
+
+    @property
+    def is_simulated(self) -> Literal[True]:
+        return True
+
+    @property
+    def is_single_site(self) -> Literal[False]:
+        return False
+
+    def evaluate(self, profile: Ints) -> Evaluation:
+        key = profile.tobytes()
+        if key not in self._results:
+            self._results[key] = self.sample.evaluate_until(self.network, profile, self.precision)
+        return self._results[key]
+
+
+Evaluator = MetricEvaluator | ExactEvaluator | SingleSite | SimulationEvaluator
 
 
 def pick_evaluator(
@@ -33,23 +68,25 @@ def pick_evaluator(
 
     `solved` is the part's `SingleSite` under any lots, if one is at hand.
     """
-    if method == "metric":
+    if method == "metric" and MetricEvaluator.applies_to(network, demand):
         return MetricEvaluator(part, network)
-    return (
-        ExactEvaluator.if_applicable(part, network, demand)
-        or (solved.with_lots(network) if solved else solve_single_site(part, network, demand))
-        or SimulationEvaluator(network, sample, precision)
-    )
+    if ExactEvaluator.applies_to(network, demand):
+        return ExactEvaluator(part, network)
+    if solved:
+        return solved.with_lots(network)
+    if single_site := solve_single_site(part, network, demand):
+        return single_site
+    return SimulationEvaluator(network, sample, precision)
 
 
 def evaluate_rules(
     part: Part, network: Network, rules: ReorderRules, method: Method, precision: Precision
 ) -> Evaluation:
-    """The levels in use. Where their rules are no plan's, only a simulation applies."""
+    """The figures of the levels in use. Rules that no plan can have must be simulated."""
     demand = build_demand_law(part, network)
     sample = OrderSample(part, demand, 0, "current")
     quantity = rules.depot_quantity(has_single_units=demand.is_single_units)
-    if quantity is None and network.rates.any():
+    if quantity is None and SimulationEvaluator.applies_to(network, demand):
         return sample.run_until(RuleRun(part, network, demand, rules), precision)
     network = network.with_quantity(part, quantity or 1)
     evaluator = pick_evaluator(part, network, demand, method, sample, precision)

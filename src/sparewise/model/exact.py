@@ -1,12 +1,15 @@
 """The system without laterals, exactly, for single units at known rates.
 
-A centre's lead time is its transit plus the depot's delay W, and the single-site formulas are
-averaged over W. The depot ships the unit that it ordered `depot_stock` demands ago, so the lead
-time less W follows a gamma law, cut off at the lead time. With lots, that law is the mean of those
-at each position that the depot can have.
+With base stock S and first come, first served, the depot fills a request with the unit that it
+ordered S requests earlier. The time T since then follows a gamma law of shape S, so the request is
+delayed by W = max(lead time - T, 0). A centre's lead time is its transit plus W, and its figures
+are the Poisson formulas for that lead time, averaged over W by Gauss-Legendre quadrature. (METRIC
+puts the mean of W into those formulas instead.)
+
+With lots, the law of W is the mean of its laws at each position that the depot can have.
 """
 
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,17 +25,28 @@ FILL, WINDOW_FILL, ON_HAND, BACKORDERS = range(4)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(28)
 _MAX_PANELS = 12
+# The gamma law is cut off this many standard deviations from its mean.
+_TAIL_DEVIATIONS = 6.5
 
 
 class ExactEvaluator(NamedTuple):
-    """Applies to single units at known rates without laterals, and to a part with no demand."""
+    """Evaluates a profile by this module's formulas."""
 
     part: Part
     network: Network
 
-    @classmethod
-    def if_applicable(cls, part: Part, network: Network, demand: DemandLaw) -> Self | None:
-        return cls(part, network) if is_exact(network, demand) else None
+    @staticmethod
+    def applies_to(network: Network, demand: DemandLaw) -> bool:
+        """To single units at known rates without laterals, and to a part with no demand."""
+        return not network.rates.any() or (demand.is_plain and not network.has_lanes)
+
+    @property
+    def is_simulated(self) -> Literal[False]:
+        return False
+
+    @property
+    def is_single_site(self) -> Literal[False]:
+        return False
 
     def evaluate(self, profile: Ints) -> Evaluation:
         return evaluate_exact(self.part, self.network, profile)
@@ -40,10 +54,11 @@ class ExactEvaluator(NamedTuple):
 
 def is_exact(network: Network, demand: DemandLaw) -> bool:
     """Whether this module's answer is exact."""
-    return not network.rates.any() or (demand.is_plain and not network.has_lanes)
+    return ExactEvaluator.applies_to(network, demand)
 
 
 def evaluate_exact(part: Part, network: Network, profile: Ints) -> Evaluation:
+    """The service and cost of a profile, with any lanes left unused."""
     table = exact_figures(network, profile[None, :, None])[0, :, 0]
     figures = SiteFigures(
         direct_service=table[:, FILL],
@@ -80,90 +95,114 @@ def exact_tables(network: Network, levels: Ints) -> Floats:
 def exact_figures(network: Network, levels: Ints) -> Floats:
     """The four figures at `levels[row, site, option]`, whose site 0 has one option."""
     rows, sites, width = levels.shape
-    figures, in_window = np.zeros((rows, sites, width, 4)), np.zeros((width, 4))
-    total_rate, lead_days, wait_days = network.rates.sum(), network.lead_days, network.pipeline_days
+    figures = np.zeros((rows, sites, width, 4))
+    in_window = np.zeros((width, 4))
+    total_rate = network.rates.sum()
+    lead_days = network.lead_days
+    max_wait_days = network.pipeline_days
     quantity = network.order_quantity
+    depot_mean = total_rate * lead_days
     for row in range(rows):
-        stock, mean, depot = levels[row, 0, 0], total_rate * lead_days, figures[row, 0, 0]
-        depot[FILL], depot[ON_HAND], depot[BACKORDERS] = lot_figures(stock, quantity, mean)
-        depot[WINDOW_FILL] = lot_fill_within(stock, quantity, total_rate, lead_days, wait_days)
+        stock = levels[row, 0, 0]
+        depot = figures[row, 0, 0]
+        depot[FILL], depot[ON_HAND], depot[BACKORDERS] = lot_figures(stock, quantity, depot_mean)
+        depot[WINDOW_FILL] = lot_fill_within(stock, quantity, total_rate, lead_days, max_wait_days)
         for site in range(1, sites):
-            rate, transit_days = network.rates[site], network.transit_days[site]
-            share, options = rate / max(total_rate, 1e-300), levels[row, site]
-            _average(stock, quantity, mean, share, rate * transit_days, options, figures[row, site])
-            # The window shortens the transit, and the rest of it the depot's lead time.
-            left_days = max(wait_days - transit_days, 0.0)
-            early_mean = total_rate * max(lead_days - left_days, 0.0)
-            _average(
-                stock,
-                quantity,
-                early_mean,
-                share,
-                rate * max(transit_days - wait_days, 0),
-                options,
-                in_window,
-            )
+            rate = network.rates[site]
+            transit_days = network.transit_days[site]
+            share = rate / max(total_rate, 1e-300)
+            options = levels[row, site]
+            centre = figures[row, site]
+            transit_mean = rate * transit_days
+            _average_over_delay(stock, quantity, depot_mean, share, transit_mean, options, centre)
+
+            # Service within the window is direct service under a lead time that is shorter by the
+            # window. That comes off the transit first, and what is left off the depot's lead time.
+            left_days = max(max_wait_days - transit_days, 0.0)
+            late_mean = total_rate * max(lead_days - left_days, 0.0)
+            transit_mean = rate * max(transit_days - max_wait_days, 0)
+            _average_over_delay(stock, quantity, late_mean, share, transit_mean, options, in_window)
             for option in range(width):
-                figures[row, site, option, WINDOW_FILL] = in_window[option, FILL]
-            if options[0] == 0 and wait_days > 0.0 and transit_days <= wait_days:
-                # With no stock, a demand's own order may come in time.
+                centre[option, WINDOW_FILL] = in_window[option, FILL]
+            if options[0] == 0 and max_wait_days > 0.0 and transit_days <= max_wait_days:
+                # With no stock, the transfer order that a customer sets off may come in time.
                 in_time = lot_fill_within(stock, quantity, total_rate, lead_days, left_days)
-                figures[row, site, 0, WINDOW_FILL] = in_time if lead_days > 0.0 else 1.0
+                centre[0, WINDOW_FILL] = in_time if lead_days > 0.0 else 1.0
     return figures
 
 
 @inner_kernel
-def _average(
+def _average_over_delay(
     depot_stock: int,
     quantity: int,
     depot_mean: float,
     share: float,
-    own_mean: float,
+    transit_mean: float,
     levels: Ints,
     out: Floats,
 ) -> None:
-    """Average over the depot's delay, counted in the demands that the depot sees meanwhile."""
+    """Write a centre's figures at `levels` to `out`, averaged over the depot's delay.
+
+    Time is counted in the depot's mean demand, so its lead time is `depot_mean`, and T is
+    `covered`. The centre has `share` of that demand, so its mean lead-time demand is
+    transit_mean + share * max(depot_mean - covered, 0).
+    """
     out.fill(0.0)
     if depot_stock == 0:
-        _add(1.0, own_mean + share * depot_mean, levels, out)
+        _add_poisson_figures(1.0, transit_mean + share * depot_mean, levels, out)
         return
-    undelayed, least = lot_figures(depot_stock, quantity, depot_mean)[0], depot_stock - quantity + 1
-    spread, least_spread = 6.5 * np.sqrt(depot_stock), 6.5 * np.sqrt(least)
-    low, high = max(least - least_spread, 0.0), min(depot_stock + spread + 16.0, depot_mean)
+    undelayed = lot_figures(depot_stock, quantity, depot_mean)[0]
+    least_position = depot_stock - quantity + 1
+    spread = _TAIL_DEVIATIONS * np.sqrt(depot_stock)
+    least_spread = _TAIL_DEVIATIONS * np.sqrt(least_position)
+    low = max(least_position - least_spread, 0.0)
+    high = min(depot_stock + spread + 16.0, depot_mean)
     if undelayed > 1 - 1e-11 or high <= low:
-        _add(1.0, own_mean, levels, out)
+        _add_poisson_figures(1.0, transit_mean, levels, out)
         return
-    _add(undelayed, own_mean, levels, out)
-    if least == 0:
-        _add(1 / quantity, own_mean + share * depot_mean, levels, out)
-    # With lots, the density rises, stays level, and falls.
-    risen = min(least + least_spread + 16.0, high)
+
+    # The law has a mass at no delay, and one at the full lead time if the position can be zero.
+    _add_poisson_figures(undelayed, transit_mean, levels, out)
+    if least_position == 0:
+        _add_poisson_figures(1 / quantity, transit_mean + share * depot_mean, levels, out)
+
+    # With lots, the density between them rises, stays level, and falls.
+    risen = min(least_position + least_spread + 16.0, high)
     falling = min(max(depot_stock - spread, risen), high)
     for start, end in ((low, risen), (risen, falling), (falling, high)):
+        if end <= start:
+            continue
         # Enough panels to follow the centre's fill rate, which can turn faster than the density.
-        turn = 10.0 * np.sqrt(own_mean + share * (depot_mean - (start + end) / 2) + 1.0)
+        turn = 10.0 * np.sqrt(transit_mean + share * (depot_mean - (start + end) / 2) + 1.0)
         panels = min(int(share * (end - start) / turn) + 1, _MAX_PANELS)
-        half = (end - start) / panels / 2
-        for panel in range(panels if end > start else 0):
+        half_width = (end - start) / panels / 2
+        for panel in range(panels):
             for node in range(len(_NODES)):
-                covered = start + half * (2 * panel + 1 + _NODES[node])
+                covered = start + half_width * (2 * panel + 1 + _NODES[node])
                 below, density = poisson_terms(depot_stock, covered)
                 if quantity > 1:
-                    density = (below - poisson_terms(least - 1, covered)[0]) / quantity
-                weight = half * _WEIGHTS[node] * density
-                _add(weight, own_mean + share * (depot_mean - covered), levels, out)
-    # Dividing by the weight found cancels the error of the rule and of the cut tails.
-    found = out[0, WINDOW_FILL]
+                    density = (below - poisson_terms(least_position - 1, covered)[0]) / quantity
+                weight = half_width * _WEIGHTS[node] * density
+                mean = transit_mean + share * (depot_mean - covered)
+                _add_poisson_figures(weight, mean, levels, out)
+
+    # Dividing by the total weight cancels the error of the quadrature and of the cut tails.
+    total_weight = out[0, WINDOW_FILL]
     for option in range(len(levels)):
         for column in range(4):
-            out[option, column] /= found
+            out[option, column] /= total_weight
 
 
 @inner_kernel
-def _add(weight: float, mean: float, levels: Ints, out: Floats) -> None:
-    """Add one lead time's figures at each level. The window's column sums the weights."""
+def _add_poisson_figures(weight: float, mean: float, levels: Ints, out: Floats) -> None:
+    """Add the figures at each level S for a Poisson lead-time demand D, times `weight`.
+
+    The fill rate is P(D < S), the stock on hand E[(S - D)+], and the backorders E[(D - S)+]. The
+    window's column, which is not used here, sums the weights.
+    """
     out[0, WINDOW_FILL] += weight
-    below = mass = 0.0
+    below = 0.0  # P(D < S)
+    mass = 0.0  # P(D = S - 1)
     for option in range(len(levels)):
         stock = levels[option]
         if stock < 0:

@@ -1,10 +1,17 @@
-"""The METRIC model with lateral transshipments: Yang and Dekker (2010), equations 1 to 14."""
+"""The METRIC model with lateral transshipments: Yang and Dekker (2010), equations 1 to 14.
 
-from typing import NamedTuple
+METRIC (Sherbrooke) replaces the depot's random delay by its mean, so that each centre is a Poisson
+system with a fixed lead time. Demand that a centre cannot serve within the window overflows to its
+lenders, nearest first. That changes each centre's demand rate, and so its fill rate, and so the
+overflow. The rates are therefore found as a fixed point.
+"""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sparewise.compiled import brief_kernel, inner_kernel, kernel
+from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
 from sparewise.model.part import DAYS_PER_YEAR, Part
 from sparewise.model.poisson import fill_and_on_hand, fill_within, lot_figures, lot_fill_within
@@ -17,7 +24,10 @@ _MAX_ITERATIONS = 2000
 
 
 class _State(NamedTuple):
-    """Per site, the paper's starred quantities. `overflow` is laid out like `lenders`."""
+    """Per site, the paper's starred quantities. `overflow` is laid out like `lenders`.
+
+    `gap` is how far one more iteration would move each rate, and `last_gap` the one before.
+    """
 
     lead_days: Floats
     rates: Floats
@@ -30,16 +40,30 @@ class _State(NamedTuple):
 
 
 class MetricEvaluator(NamedTuple):
-    """Applies to any part, whose demand it takes as single units at known rates."""
+    """Evaluates a profile by the paper's model, which is an approximation."""
 
     part: Part
     network: Network
+
+    @staticmethod
+    def applies_to(network: Network, demand: DemandLaw) -> bool:
+        """To any part, whose demand it takes as single units at known rates."""
+        return True
+
+    @property
+    def is_simulated(self) -> Literal[False]:
+        return False
+
+    @property
+    def is_single_site(self) -> Literal[False]:
+        return False
 
     def evaluate(self, profile: Ints) -> Evaluation:
         return evaluate_metric(self.part, self.network, profile)
 
 
 def evaluate_metric(part: Part, network: Network, profile: Ints) -> Evaluation:
+    """The service and cost that the model predicts for a profile."""
     scores, state = score_metric(network, profile[None, :])
     positions = np.append(profile[0] - (network.order_quantity - 1) / 2, profile[1:])
     owed = np.maximum(state.rates * state.lead_days - positions + state.on_hand, 0.0)
@@ -60,6 +84,7 @@ def evaluate_metric(part: Part, network: Network, profile: Ints) -> Evaluation:
 
 @brief_kernel
 def depot_delay_days(network: Network, depot_stock: int) -> float:
+    """The depot's mean delay, by Little's law: its mean backorders over its demand rate."""
     total_rate = float(network.rates.sum())
     if total_rate <= 0.0:
         return 0.0
@@ -70,7 +95,9 @@ def depot_delay_days(network: Network, depot_stock: int) -> float:
 @inner_kernel
 def depot_figures(network: Network, depot_stock: int) -> tuple[float, float, float]:
     """The depot's fill rate, that within the window, and its stock on hand."""
-    rate, quantity, lead_days = network.rates.sum(), network.order_quantity, network.lead_days
+    rate = network.rates.sum()
+    quantity = network.order_quantity
+    lead_days = network.lead_days
     fill, on_hand, _ = lot_figures(depot_stock, quantity, rate * lead_days)
     in_time = lot_fill_within(depot_stock, quantity, rate, lead_days, network.pipeline_days)
     return fill, in_time, on_hand
@@ -98,24 +125,31 @@ def _solve_overflow(network: Network, profile: Ints, state: _State) -> None:
         state.lead_days[site] = network.transit_days[site] + delay_days
         state.rates[site] = network.rates[site]
         state.last_gap[site] = 0.0
-    state.lead_days[0], state.rates[0] = network.lead_days, total_rate
+    state.lead_days[0] = network.lead_days
+    state.rates[0] = total_rate
     state.fill[0], state.window_fill[0], state.on_hand[0] = depot_figures(network, profile[0])
     damping = 1.0
     for iteration in range(_MAX_ITERATIONS):
         for site in range(1, len(profile)):
-            stock, rate, lead_days = profile[site], state.rates[site], state.lead_days[site]
+            stock = profile[site]
+            rate = state.rates[site]
+            lead_days = state.lead_days[site]
             state.fill[site], state.on_hand[site] = fill_and_on_hand(stock, rate * lead_days)
             state.window_fill[site] = fill_within(stock, rate, lead_days, network.pipeline_days)
         _overflow(network, state)
-        largest = along = change = 0.0
+        largest_gap = 0.0
+        along = 0.0
+        change = 0.0
         for site in range(1, len(profile)):
-            gap, last_gap = state.gap[site], state.last_gap[site]
-            largest = max(largest, abs(gap))
+            gap = state.gap[site]
+            last_gap = state.last_gap[site]
+            largest_gap = max(largest_gap, abs(gap))
             along += last_gap * (last_gap - gap)
             change += (last_gap - gap) ** 2
-        if largest <= _RATE_TOLERANCE * total_rate:
+        if largest_gap <= _RATE_TOLERANCE * total_rate:
             return
-        # Aitken's relaxation: the plain iteration overshoots, and can swing for ever.
+        # Aitken's relaxation: the plain iteration overshoots, and can oscillate for ever.
+        # The damping is scaled by  last_gap . (last_gap - gap) / |last_gap - gap|^2.
         if along > 0.0:
             damping = min(max(damping * along / change, 1e-3), 1.0)
         if iteration > 50:
@@ -127,7 +161,10 @@ def _solve_overflow(network: Network, profile: Ints, state: _State) -> None:
 
 @inner_kernel
 def _overflow(network: Network, state: _State) -> None:
-    """Equation 11, and how far it would move each rate."""
+    """Equation 11, and how far it would move each rate.
+
+    Each lender in turn takes the share of the unmet demand that its own fill rate allows.
+    """
     for site in range(1, len(network.rates)):
         state.gap[site] = network.rates[site] - state.rates[site]
     for site in range(1, len(network.rates)):

@@ -1,4 +1,8 @@
-"""Step 1 of planning a part: find the profiles worth having, with laterals and without."""
+"""Step 1 of planning a part: find the cheapest feasible profile without laterals, and with them.
+
+The first comes from a `DepotScan`, and is also where the `LateralSearch` for the second starts. A
+part with demand at the depot alone needs neither.
+"""
 
 from bisect import bisect_left
 from functools import partial
@@ -10,14 +14,12 @@ from sparewise.model.demand_law import lead_time_demand
 from sparewise.model.network import Ints, Network
 from sparewise.model.simulation.scoring import score_by_serving
 from sparewise.model.simulation.streams import OrderStream
-from sparewise.model.single_site import SingleSite
 from sparewise.optimize.bias import Search, correct_for_bias
 from sparewise.optimize.constraints import Constraints, Scored, losses, price_free_stock
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.search.curves import high_quantile_level
 from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
 from sparewise.optimize.search.lateral_search import LateralSearch
-from sparewise.optimize.tuning import CANDIDATES, LATERAL_SEARCH
 from sparewise.settings import Laterals
 
 
@@ -49,36 +51,42 @@ class Candidates(NamedTuple):
 def find_candidates(
     instance: Instance, laterals: Laterals, hint: DepotHint | None = None
 ) -> Candidates:
+    """One candidate, or two if laterals are a choice and may pay."""
     if least := _least_feasible_level(instance):
         return Candidates(instance.constraints, least, is_proven=True)
+    if not instance.network.has_lanes:
+        laterals = "never"
     fullest = _fullest_if_capped(instance)
-    constraints, laterals = _attainable(
-        instance, fullest, laterals if instance.network.has_lanes else "never"
-    )
-    network, orders = price_free_stock(instance.without_lanes), instance.curve_orders()
-    scan = DepotScan(network, instance.demand, constraints, orders, hint=hint)
+    constraints, laterals = _attainable(instance, fullest, laterals)
+
+    network = price_free_stock(instance.without_lanes)
+    orders = instance.curve_orders()
+    params = instance.params
+    scan = DepotScan(network, instance.demand, constraints, orders, hint=hint, params=params)
     cheapest: Search = scan.cheapest
     if orders:
-        cheapest = _within_caps(cheapest, instance.without_lanes, orders, fullest)
+        cheapest = _within_caps(instance, cheapest, instance.without_lanes, orders, fullest)
     start = cheapest(constraints)
-    without = with_laterals = None
-    if laterals != "always":
-        without = Candidate(instance.without_lanes, start, cheapest)
-    if laterals != "never":
-        ceiling = start.cost * (1 - LATERAL_SEARCH.min_saving) if without else np.inf
-        with_laterals = _optimum_with_laterals(instance, constraints, fullest, scan, start, ceiling)
-    is_proven = laterals == "never" and instance.demand.is_plain and scan.is_proven
-    return Candidates(constraints, without, with_laterals, is_proven)
+    without = Candidate(instance.without_lanes, start, cheapest)
+    if laterals == "never":
+        is_proven = instance.has_exact_curves and scan.is_proven
+        return Candidates(constraints, without, is_proven=is_proven)
+
+    is_choice = laterals == "auto"
+    ceiling = start.cost * (1 - params.lateral_search.min_saving) if is_choice else np.inf
+    with_laterals = _optimum_with_laterals(instance, constraints, fullest, scan, start, ceiling)
+    return Candidates(constraints, without if is_choice else None, with_laterals)
 
 
 def _least_feasible_level(instance: Instance) -> Candidate | None:
     """The optimum where only the depot's level matters, or none does. Otherwise nothing.
 
-    Cost and service both rise with the level, so the first that is feasible is optimal.
+    Cost and service both rise with the level, so bisection finds the first that is feasible.
     """
-    network, constraints = instance.without_lanes, instance.constraints
+    network = instance.without_lanes
+    constraints = instance.constraints
     evaluator = instance.evaluator(network, "confirm")
-    if isinstance(evaluator, SingleSite):
+    if evaluator.is_single_site:
         ample = int(evaluator.units[-1]) + network.order_quantity - 1
         highest = min(int(constraints.highest[0]), ample)
     elif not network.rates.any():
@@ -101,7 +109,9 @@ def _least_feasible_level(instance: Instance) -> Candidate | None:
 
 def _fullest_if_capped(instance: Instance) -> Ints | None:
     """The most stock allowed, if that is less than ample somewhere."""
-    constraints, network, demand = instance.constraints, instance.network, instance.demand
+    constraints = instance.constraints
+    network = instance.network
+    demand = instance.demand
     if all(site.max_stock is None for site in instance.part.locations):
         return None
     ample = high_quantile_level(*lead_time_demand(network, demand, network.lead_days))
@@ -111,13 +121,14 @@ def _fullest_if_capped(instance: Instance) -> Ints | None:
 
 
 def _within_caps(
-    search: Search, network: Network, orders: OrderStream, fullest: Ints | None
+    instance: Instance, search: Search, network: Network, orders: OrderStream, fullest: Ints | None
 ) -> Search:
     """The search, never asked for more than the most stock allowed gives on its own orders."""
     if fullest is None:
         return search
     best_score = score_by_serving(network, orders, fullest[None, :])[0]
-    return lambda constraints: search(constraints.attainable_on_sample(best_score))
+    tolerance = instance.params.caps.loss_tolerance
+    return lambda constraints: search(constraints.attainable_on_sample(best_score, tolerance))
 
 
 def _attainable(
@@ -127,20 +138,22 @@ def _attainable(
 
     If either using laterals or not using them then falls further short, it is ruled out.
     """
-    constraints, network = instance.constraints, instance.network
-    if fullest is None or (laterals == "never" and instance.demand.is_plain):
+    constraints = instance.constraints
+    # A search of exact curves sees for itself what is out of reach.
+    if fullest is None or (laterals == "never" and instance.has_exact_curves):
         return constraints, laterals
-    networks: dict[Laterals, Network] = {"never": instance.without_lanes, "always": network}
+    networks: dict[Laterals, Network] = {
+        "never": instance.without_lanes,
+        "always": instance.network,
+    }
     results = {
         rule: instance.evaluate(lanes, fullest, "confirm")
         for rule, lanes in networks.items()
         if laterals in (rule, "auto")
     }
-    least, tolerance = (
-        min(map(constraints.shortfall, results.values())),
-        CANDIDATES.unattainable_tolerance,
-    )
-    allowance = least + tolerance if least > 0 else 0.0
+    tolerance = instance.params.caps.loss_tolerance
+    least_shortfall = min(map(constraints.shortfall, results.values()))
+    allowance = least_shortfall + tolerance if least_shortfall > 0 else 0.0
     rules = [rule for rule, result in results.items() if constraints.shortfall(result) <= allowance]
     reached = np.max([losses(results[rule]) for rule in rules], axis=0)
     max_losses = np.where(
@@ -157,19 +170,23 @@ def _optimum_with_laterals(
     start: Scored,
     ceiling: float,
 ) -> Candidate | None:
-    """Nothing if even an optimistic cost with laterals is not below `ceiling`."""
-    network, orders = price_free_stock(instance.network), instance.search_orders()
-    longer = partial(instance.search_orders, LATERAL_SEARCH.lengthening)
+    """The lateral search's candidate, unless even an optimistic cost is not below `ceiling`."""
+    params = instance.params
+    network = price_free_stock(instance.network)
+    orders = instance.search_orders()
+    longer = partial(instance.search_orders, params.streams.long_stream_factor)
     search = LateralSearch(
-        network, instance.demand, scan, [orders], instance.screening_orders(), longer
+        network, instance.demand, scan, [orders], instance.screening_orders(), longer, params
     )
     profile, optimistic_cost = search.starting_point(start, constraints)
-    if optimistic_cost >= ceiling:
+    if optimistic_cost >= ceiling and params.heuristics.lateral_cutoff:
         return None
-    if instance.demand.is_plain:  # a formula shows the stream's bias
+    if instance.has_exact_curves and params.heuristics.formula_bias:
+        # The stream's error without laterals is known, and is about the same with them.
         sampled = score_by_serving(instance.without_lanes, orders, profile[None, :])[0]
         exact = instance.evaluate(instance.without_lanes, profile, "confirm")
-        constraints = correct_for_bias(constraints, Scored(profile, sampled), exact)
-    reoptimise = _within_caps(search.reoptimise, network, orders, fullest)
+        constraints = correct_for_bias(constraints, Scored(profile, sampled), exact, params)
+    reoptimise = _within_caps(instance, search.reoptimise, network, orders, fullest)
     found = reoptimise(constraints)
-    return Candidate(instance.network, found, reoptimise, search.orders > len(orders.days))
+    is_lengthened = search.orders > len(orders.days)
+    return Candidate(instance.network, found, reoptimise, is_lengthened)

@@ -7,7 +7,6 @@ import numpy as np
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
 from sparewise.model.part import MAX_STOCK, Part
 from sparewise.model.results import Evaluation
-from sparewise.optimize.tuning import CANDIDATES
 
 # Poisson demand is never served in full, so a target of one means all but this share.
 TARGET_TOLERANCE = 1e-9
@@ -27,7 +26,11 @@ class Scored(NamedTuple):
 
 
 class Constraints(NamedTuple):
-    """`max_losses` are one minus the direct and the window target."""
+    """`lowest` and `highest` bound each site's level.
+
+    `max_losses` are the *allowed losses*: one minus the direct and the window target. A profile
+    within both is *feasible*.
+    """
 
     lowest: Ints
     highest: Ints
@@ -38,17 +41,21 @@ class Constraints(NamedTuple):
         return bool((self.max_losses < 1).any())
 
     def is_met(self, score: Floats) -> bool:
+        """Whether a profile with this score is feasible."""
         return bool(
             score[DIRECT_LOSS] <= self.max_losses[0] and score[WINDOW_LOSS] <= self.max_losses[1]
         )
 
     def allows(self, profile: Ints) -> bool:
+        """Whether the profile has a level for each site, within its bounds."""
         return len(profile) == len(self.lowest) and bool((self.clip(profile) == profile).all())
 
     def clip(self, profiles: Ints) -> Ints:
+        """Move each level to the nearest within its bounds."""
         return np.minimum(np.maximum(profiles, self.lowest), self.highest)
 
     def scaled(self, factor: float | Floats) -> "Constraints":
+        """With the allowed losses multiplied by `factor`."""
         return self._replace(max_losses=self.max_losses * factor)
 
     def attainable(self, best_score: Floats) -> "Constraints":
@@ -57,10 +64,13 @@ class Constraints(NamedTuple):
         max_losses = np.where(least < self.max_losses, self.max_losses, least + NEGLIGIBLE_LOSS)
         return self._replace(max_losses=max_losses)
 
-    def attainable_on_sample(self, best_score: Floats) -> "Constraints":
-        """Keep each target clear of a sampled `best_score`, whose last gains are mostly noise."""
+    def attainable_on_sample(self, best_score: Floats, tolerance: float) -> "Constraints":
+        """Keep each target clear of a sampled `best_score`, whose last gains are mostly noise.
+
+        It gives up less than the `tolerance` that the confirmation will allow.
+        """
         least = best_score[DIRECT_LOSS:]
-        room = np.minimum(least / 100, CANDIDATES.unattainable_tolerance * 0.7)
+        room = np.minimum(least / 100, tolerance * 0.7)
         return self._replace(max_losses=np.maximum(self.max_losses, least + room))
 
     def shortfall(self, evaluation: Evaluation) -> float:
@@ -70,21 +80,26 @@ class Constraints(NamedTuple):
 
     def better(self, holder: Evaluation, rival: Evaluation, min_saving: float = 1e-9) -> Evaluation:
         """Service comes first, then cost: `holder` stays unless `rival` saves the share given."""
-        held, offered = self.shortfall(holder), self.shortfall(rival)
-        if (held == 0) != (offered == 0) or abs(held - offered) > 2 * NEGLIGIBLE_LOSS:
+        held = self.shortfall(holder)
+        offered = self.shortfall(rival)
+        is_only_one_feasible = (held == 0) != (offered == 0)
+        if is_only_one_feasible or abs(held - offered) > 2 * NEGLIGIBLE_LOSS:
             return holder if held < offered else rival
         return rival if rival.total_cost < holder.total_cost * (1 - min_saving) else holder
 
 
 def losses(evaluation: Evaluation) -> Floats:
+    """The direct and the window loss."""
     return np.array([1 - evaluation.direct_service, 1 - evaluation.window_service])
 
 
 def service_margins(evaluation: Evaluation) -> Floats:
+    """The 95% margins of direct and window service, which are zero for a formula."""
     return np.array([evaluation.direct_margin, evaluation.window_margin])
 
 
 def build_constraints(part: Part) -> Constraints:
+    """From the part's own targets, and its `min_stock` and `max_stock`."""
     targets = np.array([part.direct_service_target, part.window_service_target])
     caps = [MAX_STOCK if site.max_stock is None else site.max_stock for site in part.locations]
     return Constraints(
@@ -100,10 +115,3 @@ def price_free_stock(network: Network) -> Network:
         return network
     other_costs = max(network.pipeline_cost, network.lane_costs.max(initial=0.0))
     return network._replace(holding_cost=1e-3 * other_costs or 1.0)
-
-
-def granularity(network: Network, cost: float) -> float:
-    """From 0 to 1: how much one unit is of the cost, and so how much a near miss matters."""
-    share = network.holding_cost / cost if cost > 0 else 0.0
-    least, full = CANDIDATES.granular_cost_shares
-    return min(share / full, 1.0) if share > least else 0.0

@@ -1,4 +1,8 @@
-"""Curves without laterals for a depot that buys one for one, over all levels that could pay."""
+"""Curves without laterals for a depot that buys one for one, over all levels that could pay.
+
+A `DepotScan` alone looks only near the optimum for one pair of targets. Choosing a lot and tracing
+a frontier need the whole range.
+"""
 
 import numpy as np
 
@@ -7,16 +11,14 @@ from sparewise.model.network import COST, DIRECT_LOSS
 from sparewise.model.simulation.streams import OrderStream
 from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import price_free_stock
-from sparewise.optimize.frontier.params import FRONTIER
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.metric.curves import metric_curves, metric_grid
 from sparewise.optimize.search.curves import Curves, LevelGrid
 from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
-from sparewise.optimize.tuning import LOTS
 
 
 class DepotCurves:
-    """Free stock has a token cost. Curves that need a simulation are read off `orders`.
+    """Holds `curves`, from the part's formula or else from `orders`. Free stock has a token cost.
 
     With lots, the depot's position passes through the levels below its `min_stock` too. Without,
     sampled curves are made only `near` a depot level, if one is given, and grow by `refine`.
@@ -29,23 +31,33 @@ class DepotCurves:
         is_by_lines: bool,
         near: int | None = None,
     ) -> None:
-        instance = self._instance = instance.one_for_one
-        network, constraints = price_free_stock(instance.without_lanes), instance.constraints
+        instance = instance.one_for_one
+        params = instance.params
+        network = price_free_stock(instance.without_lanes)
+        constraints = instance.constraints
         if not instance.terms.is_one_for_one:
             constraints = constraints._replace(lowest=np.append(0, constraints.lowest[1:]))
-        self.holding_cost, self._constraints, self._scan = network.holding_cost, constraints, None
+        self.holding_cost = network.holding_cost
+        self._instance = instance
+        self._constraints = constraints
+        self._scan = None
         evaluator = instance.evaluator(instance.without_lanes, "confirm")
-        if isinstance(evaluator, SingleSite):
+        if evaluator.is_single_site:
             self.curves = self._at_one_site(evaluator, is_by_lines)
         elif instance.method == "metric":
-            self.curves = metric_curves(network, constraints, metric_grid(network, constraints))
+            grid = metric_grid(network, constraints, params=params)
+            self.curves = metric_curves(network, constraints, grid)
         else:
-            is_sparing = orders is not None and instance.terms.is_one_for_one
-            hint = DepotHint(near, is_close=True) if is_sparing and near is not None else None
-            self._scan = DepotScan(network, instance.demand, constraints, orders, is_by_lines, hint)
-            if not self._scan.curves.grid.is_whole and hint is None:
-                self._scan.add_levels(self._depot_levels(self._scan, is_sparing))
-            self.curves = self._scan.curves
+            # Each sampled level takes a pass over the orders, and only lots need many at once.
+            wants_few = orders is not None and instance.terms.is_one_for_one
+            hint = DepotHint(near, is_close=True) if wants_few and near is not None else None
+            scan = DepotScan(
+                network, instance.demand, constraints, orders, is_by_lines, hint, params
+            )
+            if not scan.curves.grid.is_whole and hint is None:
+                scan.add_levels(self._depot_levels(scan, wants_few))
+            self._scan = scan
+            self.curves = scan.curves
 
     def refine(self, depot_level: int) -> bool:
         """Add depot levels around this one, unless they are close enough."""
@@ -54,35 +66,44 @@ class DepotCurves:
         self.curves = self._scan.curves
         return True
 
-    def _depot_levels(self, scan: DepotScan, is_sparing: bool) -> list[int]:
+    def _depot_levels(self, scan: DepotScan, wants_few: bool) -> list[int]:
         """Evenly around the mean lead-time demand, and by ratios for a law with a long tail."""
         instance = self._instance
-        (lowest, top), is_busy = scan.depot_bounds, scan.is_depot_busy
-        count = FRONTIER.depot_levels[is_busy]
+        own = instance.params.depot_curves
+        lowest, highest = scan.depot_bounds
         has_lots = not instance.terms.is_one_for_one
-        if has_lots and instance.demand.is_plain:
-            count = LOTS.exact_levels[len(instance.network.rates) == 1]
-        mean, deviation = (each[0] for each in lead_time_demand(instance.network, instance.demand))
-        if is_sparing and not is_busy:
-            levels = [mean + deviation * np.array(FRONTIER.sampled_depot_deviations)]
+        count = own.busy_depot_levels if scan.is_depot_busy else own.levels
+        if has_lots and instance.has_exact_curves:
+            is_one_site = len(instance.network.rates) == 1
+            count = own.exact_lot_levels_one_site if is_one_site else own.exact_lot_levels
+        means, deviations = lead_time_demand(instance.network, instance.demand)
+        mean = means[0]
+        deviation = deviations[0]
+        low = max(mean - 2 * deviation, 0)
+        high = mean + 4 * deviation
+        if wants_few and not scan.is_depot_busy:
+            levels = [mean + deviation * np.array(own.sampled_deviations)]
         else:
             levels = [
-                np.linspace(max(mean - 2 * deviation, 0), mean + 4 * deviation, count),
+                np.linspace(low, high, count),
                 np.geomspace(max(mean / 8, 1), max(mean + 3 * deviation, 1), count),
             ]
         if has_lots:
-            extra = LOTS.outer_levels[instance.demand.is_plain]
-            levels.append(np.linspace(0, max(mean - 2 * deviation, 0), extra))
-            levels.append(np.geomspace(max(mean + 4 * deviation, 1), max(top, 1), extra))
-        likely = np.rint(np.concatenate(levels)).clip(lowest, top).astype(np.int64)
-        return [lowest, top, *likely.tolist()]
+            outer = (
+                own.exact_outer_levels if instance.has_exact_curves else own.sampled_outer_levels
+            )
+            levels.append(np.linspace(0, low, outer))
+            levels.append(np.geomspace(max(high, 1), max(highest, 1), outer))
+        likely = np.rint(np.concatenate(levels)).clip(lowest, highest).astype(np.int64)
+        return [lowest, highest, *likely.tolist()]
 
     def _at_one_site(self, site: SingleSite, is_by_lines: bool) -> Curves:
         """A row for each level at which a loss first falls below one of many thresholds."""
-        constraints, count = self._constraints, FRONTIER.single_site_levels
+        constraints = self._constraints
+        own = self._instance.params.depot_curves
         services = slice(2, 4) if is_by_lines else slice(0, 2)
         every = np.append(0, np.ceil(site.units + site.units[1] / 2)).astype(np.int64)
-        wanted = 1 - np.geomspace(1, FRONTIER.least_loss / 10, count)
+        wanted = 1 - np.geomspace(1, own.single_site_least_loss, own.single_site_levels)
         firsts = [np.searchsorted(law, wanted) for law in site.services(every).T[services]]
         if not self._instance.terms.is_one_for_one:  # a mean over levels needs a jump's both sides
             firsts += [np.maximum(first - 1, 0) for first in firsts]

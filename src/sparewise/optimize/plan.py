@@ -26,6 +26,7 @@ class LotPolicy(NamedTuple):
 
     @classmethod
     def of(cls, evaluation: Evaluation) -> Self:
+        """The policy that was evaluated."""
         return cls(evaluation.profile, evaluation.use_laterals, evaluation.order_quantity)
 
 
@@ -35,7 +36,7 @@ class Plan:
 
     `evaluation` is the promise: the exact or simulated figures under the verified method, and the
     model's under the metric method, which leaves `metric_delivered` empty. `reason` says why a
-    plan misses its targets. `is_kept` says that the previous policy was good enough to stay.
+    plan misses its targets. `is_kept` says that the previous policy is still good enough.
     """
 
     method: Method

@@ -1,4 +1,9 @@
-"""One part's plan: the optimum under either method, weighed against yesterday's policy."""
+"""One part's plan: the optimum under either method, weighed against yesterday's policy.
+
+The order quantity is chosen first (`lots`), and the levels are then planned at that quantity. The
+METRIC optimum (`metric`) is always found. The verified method also finds the optimum of the real
+system, in two steps: `candidates` and `confirmation`.
+"""
 
 import numpy as np
 
@@ -15,6 +20,7 @@ from sparewise.optimize.lots.for_targets import HeldQuantity, choose_quantity
 from sparewise.optimize.metric.optimum import metric_optimum
 from sparewise.optimize.plan import LotPolicy, Plan, Policy
 from sparewise.optimize.search.depot_scan import DepotHint
+from sparewise.optimize.tuning import DEFAULT_PARAMS, SolveParams
 from sparewise.settings import Laterals, Method
 
 
@@ -26,8 +32,14 @@ def plan_part(
     previous: Policy | LotPolicy | None,
     min_saving: float,
     seed: int,
+    params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
-    instance = build_instance(part, method, laterals, count_pipeline, seed)
+    """The cheapest policy that meets the part's targets, or the closest that its bounds allow.
+
+    `previous` is kept if it meets the targets and a change would save less than the share
+    `min_saving` of its cost. `params` set the effort of the search.
+    """
+    instance = build_instance(part, method, laterals, count_pipeline, seed, params)
     return plan_instance(instance, laterals, LotPolicy(*previous) if previous else None, min_saving)
 
 
@@ -37,45 +49,44 @@ def plan_instance(
     previous: LotPolicy | None = None,
     min_saving: float = 0.0,
 ) -> Plan:
-    in_force = HeldQuantity(previous.order_quantity, min_saving) if previous else None
-    quantity, hint = choose_quantity(instance, in_force)
+    """`plan_part`, for a problem that is already built."""
+    held = HeldQuantity(previous.order_quantity, min_saving) if previous else None
+    quantity, hint = choose_quantity(instance, held)
     instance = instance.with_quantity(quantity)
-    part, network, constraints = instance.part, instance.network, instance.constraints
-    method, evaluate, policy_of = instance.method, instance.evaluate_policy, LotPolicy.of
-    promised, is_proven = metric_optimum(part, network, constraints, laterals)
-    best, delivered = promised, None
-    if method == "verified":
+    constraints = instance.constraints
+    is_verified = instance.method == "verified"
+
+    promised, is_proven = metric_optimum(
+        instance.part, instance.network, constraints, laterals, instance.params
+    )
+    best = promised
+    delivered = None
+    if is_verified:
         best, is_proven = verified_optimum(instance, laterals, hint)
-        is_same = policy_of(best) == policy_of(promised)
-        delivered = best if is_same else evaluate(policy_of(promised), "compare")
+        delivered = best
+        if LotPolicy.of(promised) != LotPolicy.of(best):
+            delivered = instance.evaluate_policy(LotPolicy.of(promised), "compare")
+
     if constraints.shortfall(best) > 0:
-        best = evaluate(
-            policy_of(best)._replace(profile=_fill_tight_caps(network, constraints, best))
-        )
-    elif nothing := _unstocked_if_cheaper(instance, best):
-        best = promised = nothing
-        delivered = nothing if method == "verified" else None
-    chosen, has_one_quantity = best, instance.terms.smallest == instance.terms.largest
-    # Only a catalogue's prices leave a part with a lot unstocked for its cost.
-    if (
-        previous
-        and instance.allows(previous)
-        and previous.order_quantity >= min(best.order_quantity, instance.terms.smallest)
-    ):
-        held = evaluate(
-            previous._replace(use_laterals=previous.use_laterals or laterals == "always")
-        )
-        if is_accepted(constraints, held) or constraints.shortfall(best) > 0:
-            chosen = constraints.better(held, best, min_saving)
+        filled = _fill_tight_caps(instance.network, constraints, best)
+        best = instance.evaluate_policy(LotPolicy.of(best)._replace(profile=filled))
+    elif unstocked := _unstocked_if_cheaper(instance, best):
+        best = unstocked
+        promised = unstocked
+        delivered = unstocked if is_verified else None
+
+    chosen = _previous_or_best(instance, laterals, previous, best, min_saving) if previous else best
+    has_one_quantity = instance.terms.smallest == instance.terms.largest
+    is_best = LotPolicy.of(chosen) == LotPolicy.of(best)
     return Plan(
-        method=method,
+        method=instance.method,
         evaluation=chosen,
         meets_targets=constraints.shortfall(chosen) == 0,
-        is_proven_optimal=is_proven and has_one_quantity and policy_of(chosen) == policy_of(best),
+        is_proven_optimal=is_proven and has_one_quantity and is_best,
         metric_promised=promised,
         metric_delivered=delivered,
-        reason=explain_miss(part, constraints, chosen),
-        is_kept=policy_of(chosen) == previous,
+        reason=explain_miss(instance.part, constraints, chosen),
+        is_kept=LotPolicy.of(chosen) == previous,
     )
 
 
@@ -85,6 +96,23 @@ def verified_optimum(
     """The best profile found with its confirmed figures, and whether it is proven optimal."""
     candidates = find_candidates(instance, laterals, hint)
     return confirm_cheapest(instance, candidates), candidates.is_proven
+
+
+def _previous_or_best(
+    instance: Instance, laterals: Laterals, previous: LotPolicy, best: Evaluation, min_saving: float
+) -> Evaluation:
+    """The previous policy's figures if it is allowed and still good enough, and else `best`."""
+    # A quantity below the smallest lot means no stock, which only a catalogue target could choose.
+    least_quantity = min(best.order_quantity, instance.terms.smallest)
+    if not instance.allows(previous) or previous.order_quantity < least_quantity:
+        return best
+    if laterals == "always":
+        previous = previous._replace(use_laterals=True)
+    constraints = instance.constraints
+    held = instance.evaluate_policy(previous)
+    if is_accepted(constraints, held, instance.params) or constraints.shortfall(best) > 0:
+        return constraints.better(held, best, min_saving)
+    return best
 
 
 def _unstocked_if_cheaper(instance: Instance, best: Evaluation) -> Evaluation | None:
@@ -100,7 +128,7 @@ def _unstocked_if_cheaper(instance: Instance, best: Evaluation) -> Evaluation | 
 def _fill_tight_caps(
     network: Network, constraints: Constraints, result: Evaluation
 ) -> tuple[int, ...]:
-    """Use all of a cap below the units on order: such stock serves little, but is next to free."""
+    """Use all of a cap below the units on order: such stock serves little, but is almost free."""
     on_order = network.rates * network.transit_days + [site.backorders for site in result.locations]
     on_order[0] = network.rates.sum() * network.lead_days
     return tuple(
@@ -109,6 +137,7 @@ def _fill_tight_caps(
 
 
 def explain_miss(part: Part, constraints: Constraints, result: Evaluation) -> str | None:
+    """Tell the user which target is missed and what limits it. Nothing if both are met."""
     if constraints.shortfall(result) == 0:
         return None
     services = (

@@ -1,7 +1,10 @@
 """Curves without laterals for any reorder point and quantity.
 
-Each is the mean of the one-for-one curves over the depot's positions. Running sums give that mean
-in constant time, so one scan of the depot's levels serves every quantity.
+With reorder point R and quantity Q, the depot's position is uniform on R + 1 to R + Q. So each
+curve is the mean of the one-for-one curves at those Q base stocks. Running sums give that mean in
+constant time, so one scan of the depot's levels serves every quantity.
+
+A depot *policy* is a quantity with its *top*, which is the base stock R + Q.
 """
 
 import numpy as np
@@ -15,21 +18,25 @@ from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.optimize.depot_curves import DepotCurves
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.search.curves import Curves, LevelGrid
-from sparewise.optimize.tuning import LOTS
 
 
 class LotCurves:
-    """`options[site]` are the levels that all rows share, and `table` has the figures at them.
+    """The one-for-one curves, tabulated so that any policy's curves can be read off.
 
-    A depot policy is a base stock, called its top, with a quantity.
+    `options[site]` are the levels that all `depot_levels` share, padded with -1. `values` has the
+    scores at them, laid out like `Curves.tables`, and `table` has their running sums.
     """
 
     def __init__(self, instance: Instance, one_for_one: DepotCurves) -> None:
-        self._instance, (grid, tables) = instance.one_for_one, one_for_one.curves
-        self.holding_cost, self.is_whole = one_for_one.holding_cost, grid.is_whole
-        self.options = _shared_levels(grid.levels, 2**30 if grid.is_whole else LOTS.centre_levels)
+        self._instance = instance.one_for_one
+        grid, tables = one_for_one.curves
+        self.holding_cost = one_for_one.holding_cost
+        self.is_whole = grid.is_whole
+        max_levels = None if grid.is_whole else instance.params.lots.centre_levels
+        self.options = _shared_levels(grid.levels, max_levels)
         self.depot_levels = grid.levels[:, 0, 0].copy()
         self.values = _regrid(grid.levels, tables, self.options, self.holding_cost)
+        # Above the highest depot level, a unit adds only its holding cost.
         slopes = np.zeros(self.values[0].size)
         slopes[COST] = self.holding_cost
         self.table = tabulate(self.depot_levels, self.values.reshape(len(tables), -1), slopes)
@@ -45,6 +52,7 @@ class LotCurves:
         return Curves(LevelGrid(levels, self.is_whole), tables)
 
     def ordering_costs(self, quantities: Ints) -> Floats:
+        """The yearly cost of the purchase orders, for each quantity."""
         part = self._instance.part
         return part.order_cost * purchase_orders_per_year(part, quantities)
 
@@ -56,10 +64,10 @@ class LotCurves:
         return least, np.maximum(ample, least)
 
     def spread_tops(self, quantities: Ints, count: int) -> tuple[Ints, Ints]:
-        """Up to about `count` policies for each quantity, densest where the curves are."""
+        """Tops and their quantities: about `count` for each, densest where the curves are."""
         levels = self.depot_levels
         if len(levels) > count // 2:
-            levels = levels[np.linspace(0, len(levels) - 1, count // 2).astype(int)]
+            levels = evenly_chosen(levels, count // 2)
         # A large quantity is served mostly by its own lot, at reorder points far below the mean.
         lower = np.linspace(0, levels[len(levels) // 2], count // 4).astype(np.int64)
         between = (levels[:-1] + levels[1:])[::2] // 2
@@ -74,14 +82,16 @@ class LotCurves:
     def quantities(self, count: int) -> Ints:
         """About this many allowed quantities, over all that could be best, or else all of them.
 
-        A quantity can lie far above the EOQ, since a larger one leaves fewer spells of shortage.
-        It lies below only where a cap leaves no room.
+        The best can lie far above the economic order quantity, since a larger one leaves fewer
+        periods of shortage. It lies below only where a cap leaves no room.
         """
-        part, terms, network = self._instance.part, self._instance.terms, self._instance.network
+        part = self._instance.part
+        terms = self._instance.terms
+        network = self._instance.network
         yearly = network.rates.sum() * DAYS_PER_YEAR
         economic = (2 * part.order_cost * yearly / self.holding_cost) ** 0.5
-        mean, deviation = (each[0] for each in lead_time_demand(network, self._instance.demand))
-        most = 1.5 * (terms.smallest + economic + mean + 2 * deviation) + terms.multiple
+        means, deviations = lead_time_demand(network, self._instance.demand)
+        most = 1.5 * (terms.smallest + economic + means[0] + 2 * deviations[0]) + terms.multiple
         if not part.holding_cost_per_year:  # nothing else would limit it
             most = min(most, yearly)
         most = max(min(most, terms.largest), terms.smallest)
@@ -91,24 +101,30 @@ class LotCurves:
         return terms.nearest(np.append(likely, np.geomspace(terms.smallest, most, count // 4)))
 
     def quantities_around(self, quantity: int, tried: Ints, count: int) -> Ints:
-        """The untried ones among `count` near it."""
-        terms, reach = self._instance.terms, LOTS.closer_ratio
-        if tried[-1] - tried[0] < len(tried) * terms.multiple:
+        """Up to `count` allowed quantities near this one, without those `tried`."""
+        terms = self._instance.terms
+        ratio = self._instance.params.lots.closer_ratio
+        is_every_one_tried = tried[-1] - tried[0] < len(tried) * terms.multiple
+        if is_every_one_tried:
             return tried[:0]
-        near = np.linspace(quantity / reach, min(quantity * reach, tried[-1]), count)
+        near = np.linspace(quantity / ratio, min(quantity * ratio, tried[-1]), count)
         return np.setdiff1d(terms.nearest(near), tried)
 
 
-def _shared_levels(levels: Ints, width: int) -> Ints:
+def evenly_chosen(values: Ints, count: int) -> Ints:
+    """`count` of the values at even distances, from the first to the last. Some may repeat."""
+    return np.asarray(values[np.linspace(0, len(values) - 1, count).astype(int)])
+
+
+def _shared_levels(levels: Ints, max_levels: int | None) -> Ints:
     """Each centre's levels in any row. If too many, they are densest where most rows have some."""
     by_site = [np.zeros(1, np.int64)]
     for site in range(1, levels.shape[1]):
         used = np.sort(levels[:, site][levels[:, site] >= 0])
         distinct = used[np.append(True, used[1:] > used[:-1])]
-        if len(distinct) > width:
-            both = (used, distinct)
-            picks = [each[np.linspace(0, len(each) - 1, width // 2).astype(int)] for each in both]
-            distinct = np.unique(picks)
+        if max_levels is not None and len(distinct) > max_levels:
+            half = max_levels // 2
+            distinct = np.unique([evenly_chosen(used, half), evenly_chosen(distinct, half)])
         by_site.append(distinct)
     options = np.full((len(by_site), max(map(len, by_site))), -1)
     for site, own in enumerate(by_site):
@@ -118,26 +134,26 @@ def _shared_levels(levels: Ints, width: int) -> Ints:
 
 @kernel
 def _regrid(levels: Ints, tables: Floats, options: Ints, holding_cost: float) -> Floats:
-    """Interpolate each row's tables at the shared levels. Past its last, stock only costs."""
+    """Interpolate each row's tables at the shared levels. Past its last, only cost rises."""
     rows, sites, width = levels.shape
     values = np.zeros((rows, sites, options.shape[1], 3))
     for row in range(rows):
         for site in range(sites):
-            own, below = levels[row, site], 0
+            own = levels[row, site]
+            below = 0
             for option in range(options.shape[1]):
                 if options[site, option] < 0:
                     break
                 level = options[site, option] if site else own[0]
                 while below + 1 < width and 0 <= own[below + 1] <= level:
                     below += 1
-                above = below + (below + 1 < width and own[below + 1] >= 0)
+                has_above = below + 1 < width and own[below + 1] >= 0
+                above = below + 1 if has_above else below
                 share = (level - own[below]) / max(own[above] - own[below], 1)
                 for column in range(3):
-                    first, second = (
-                        tables[row, site, below, column],
-                        tables[row, site, above, column],
-                    )
+                    first = tables[row, site, below, column]
+                    second = tables[row, site, above, column]
                     values[row, site, option, column] = first + share * (second - first)
-                if above == below:
+                if not has_above:
                     values[row, site, option, COST] += holding_cost * share
     return values

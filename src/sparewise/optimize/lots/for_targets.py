@@ -1,7 +1,8 @@
 """The quantity of the cheapest plan without laterals that meets a part's own targets.
 
 A few depot policies give a first plan, and prices of service. At those prices every policy has a
-Lagrangian lower bound, and only those whose bound is below the best plan so far are solved.
+Lagrangian lower bound, and only those whose bound is below the best plan so far are solved,
+as knapsack problems. Each better plan brings new prices, which raise the bounds further.
 """
 
 from typing import NamedTuple
@@ -14,21 +15,24 @@ from sparewise.model.level_table import LevelTable, locate, sum_between
 from sparewise.model.network import DIRECT_LOSS, Floats, Ints
 from sparewise.optimize.depot_curves import DepotCurves
 from sparewise.optimize.instance import Instance
-from sparewise.optimize.lots.curves import LotCurves
-from sparewise.optimize.search.curves import cost_step
+from sparewise.optimize.lots.curves import LotCurves, evenly_chosen
+from sparewise.optimize.search.curve_search import cost_step
 from sparewise.optimize.search.depot_scan import DepotHint
-from sparewise.optimize.search.knapsack import row_prices, solve_knapsack
-from sparewise.optimize.tuning import LOTS
+from sparewise.optimize.search.knapsack import solve_knapsack
+from sparewise.optimize.search.lagrangian import row_prices
+from sparewise.optimize.tuning import SolveParams
 
 
 class HeldQuantity(NamedTuple):
-    """The quantity in force. It stays unless another saves the share `min_saving` of the cost."""
+    """The quantity in use. It is kept unless another saves the share `min_saving` of the cost."""
 
     quantity: int
     min_saving: float
 
 
 class _Best(NamedTuple):
+    """The best depot policy so far, and the prices on the columns of a score that it implies."""
+
     cost: float
     top: int
     quantity: int
@@ -36,18 +40,23 @@ class _Best(NamedTuple):
 
 
 def choose_quantity(instance: Instance, held: HeldQuantity | None) -> tuple[int, DepotHint | None]:
-    terms, orders = instance.terms, None
-    is_settled = terms.smallest == terms.largest and not instance.demand.is_plain
-    if terms.is_one_for_one or is_settled or not instance.network.rates.any():
+    """The quantity to plan with, and what its search found out about the depot's level."""
+    terms = instance.terms
+    if terms.is_one_for_one or not instance.network.rates.any():
         return terms.smallest, None
+    # With exact curves the search gives a useful hint, even where there is no choice of quantity.
+    if terms.smallest == terms.largest and not instance.has_exact_curves:
+        return terms.smallest, None
+    orders = None
     if instance.is_simulated(instance.without_lanes):
         orders = instance.curve_orders()
     lots = LotCurves(instance, DepotCurves(instance, orders, is_by_lines=False))
-    search = _QuantitySearch(lots, instance.constraints.max_losses)
+    search = _QuantitySearch(lots, instance.constraints.max_losses, instance.params)
     best = search.cheapest()
     if held and held.quantity != best.quantity and terms.allows(held.quantity):
         kept = search.improve(best._replace(cost=np.inf), np.array([held.quantity]))
-        best = kept if best.cost >= kept.cost * (1 - held.min_saving) else best
+        if best.cost >= kept.cost * (1 - held.min_saving):
+            best = kept
     if best.cost == np.inf:
         return terms.smallest, None
     quantity = best.quantity
@@ -60,45 +69,57 @@ def choose_quantity(instance: Instance, held: HeldQuantity | None) -> tuple[int,
 
 
 class _QuantitySearch:
-    def __init__(self, lots: LotCurves, max_losses: Floats) -> None:
-        self._lots, self._max_losses = lots, max_losses
+    """Branch and bound over depot policies."""
+
+    def __init__(self, lots: LotCurves, max_losses: Floats, params: SolveParams) -> None:
+        self._lots = lots
+        self._max_losses = max_losses
+        self._params = params
         self._is_option = lots.options >= 0
-        sites, last = np.arange(len(lots.options)), self._is_option.sum(axis=1) - 1
         levels, *arrays = lots.table
         self._arrays = [each.reshape(-1, *lots.values.shape[1:]) for each in arrays]
+        # The two losses by depot level, with the most stock at every centre.
+        sites = np.arange(len(lots.options))
+        last = self._is_option.sum(axis=1) - 1
         fullest = (each[:, sites, last, DIRECT_LOSS:].sum(axis=1) for each in self._arrays)
         self._fullest = LevelTable(levels, *map(np.ascontiguousarray, fullest))
 
     def cheapest(self) -> _Best:
-        """Of infinite cost if caps put the targets out of reach."""
-        lots = self._lots
-        tried = lots.quantities(LOTS.quantities)
-        few = tried[np.unique(np.linspace(0, len(tried) - 1, LOTS.first_quantities).astype(int))]
+        """The best policy. Its cost is infinite if caps put the targets out of reach."""
+        own = self._params.lots
+        tried = self._lots.quantities(own.quantities)
+        few = np.unique(evenly_chosen(tried, own.first_quantities))
         best = _Best(np.inf, 0, int(tried[0]), np.array([1.0, 0.0, 0.0]))
-        best = self._solve(best, *self._policies(few, LOTS.first_reorder_points))
-        if best.cost < np.inf:
-            best = self.improve(best, tried)
-            if len(closer := lots.quantities_around(best.quantity, tried, LOTS.closer_quantities)):
-                best = self.improve(best, closer)
+        best = self._solve(best, *self._policies(few, own.first_reorder_points))
+        if best.cost == np.inf:
+            return best
+        best = self.improve(best, tried)
+        closer = self._lots.quantities_around(best.quantity, tried, own.closer_quantities)
+        if len(closer) and self._params.heuristics.closer_quantities:
+            best = self.improve(best, closer)
         return best
 
     def improve(self, best: _Best, quantities: Ints) -> _Best:
-        lots = self._lots
-        tops, quantities = self._policies(quantities, LOTS.reorder_points)
+        """The best of `best` and the policies with these quantities."""
+        own = self._params.lots
+        tops, quantities = self._policies(quantities, own.reorder_points)
         distinct, places = np.unique(quantities, return_inverse=True)
-        ordering_costs = lots.ordering_costs(distinct)[places]
-        bounds, last = np.full(len(tops), -np.inf), None
-        for _ in range(LOTS.rounds):
-            ceiling = best.cost * (1 - LOTS.tolerance)
-            if best is not last:
+        ordering_costs = self._lots.ordering_costs(distinct)[places]
+        bounds = np.full(len(tops), -np.inf)
+        bounded_at = None
+        for _ in range(own.rounds):
+            ceiling = best.cost * (1 - own.min_saving)
+            if best is not bounded_at:
                 priced = self._priced(best.prices)
                 offsets = ordering_costs - (best.prices[1:] * self._max_losses).sum()
                 _raise_bounds(priced, self._is_option, tops, quantities, offsets, ceiling, bounds)
-            left = np.flatnonzero(bounds < ceiling)
-            if len(left) == 0:
+                bounded_at = best
+            still_open = np.flatnonzero(bounds < ceiling)
+            if len(still_open) == 0:
                 break
-            left = left[bounds[left].argsort(kind="stable")[: LOTS.solved_per_round]]
-            last, best, bounds[left] = best, self._solve(best, tops[left], quantities[left]), np.inf
+            chosen = still_open[bounds[still_open].argsort(kind="stable")[: own.solved_per_round]]
+            best = self._solve(best, tops[chosen], quantities[chosen])
+            bounds[chosen] = np.inf
         return best
 
     def _priced(self, prices: Floats) -> LevelTable:
@@ -108,7 +129,10 @@ class _QuantitySearch:
         return LevelTable(levels, *(each.reshape(len(levels), -1) for each in values))
 
     def _policies(self, quantities: Ints, count: int) -> tuple[Ints, Ints]:
-        """Tops from the least that can meet the targets, which is the best at a single site."""
+        """Tops and their quantities: up to `count` for each, from the least that can be feasible.
+
+        At a single site, that least one is the best.
+        """
         least, most = self._lots.top_bounds(quantities)
         least = _least_feasible_tops(self._fullest, quantities, least, most, self._max_losses)
         span = max(int((most - least).max()), 0)
@@ -118,10 +142,12 @@ class _QuantitySearch:
         return tops[is_allowed], quantities[is_allowed.nonzero()[0]]
 
     def _solve(self, best: _Best, tops: Ints, quantities: Ints) -> _Best:
+        """The best of `best` and these policies, each with its best levels at the centres."""
         if len(tops) == 0:
             return best
         curves = self._lots.rows(tops, quantities)
-        step, limit = cost_step(curves, self._lots.holding_cost), LOTS.node_limit
+        step = cost_step(curves.fullest()[0], self._lots.holding_cost, self._params)
+        limit = self._params.lots.node_limit
         found = solve_knapsack(curves.tables, self._max_losses, best.cost, step, 1, limit, False)
         if len(found.picks) == 0:
             return best
@@ -131,6 +157,7 @@ class _QuantitySearch:
 
 
 def _spread_steps(span: int, count: int) -> Ints:
+    """About `count` whole numbers from zero to `span`, densest near zero."""
     shares = np.linspace(0, 1, count // 2)
     return np.unique(np.rint(span * np.append(shares, shares**3 / 2)).astype(np.int64))
 
@@ -139,14 +166,20 @@ def _spread_steps(span: int, count: int) -> Ints:
 def _least_feasible_tops(
     losses: LevelTable, quantities: Ints, least: Ints, most: Ints, max_losses: Floats
 ) -> Ints:
-    """By bisection, with the most stock at every centre. It is past `most` if there is none."""
+    """For each quantity, the least top that is feasible with the most stock at every centre.
+
+    It is found by bisection, and is past `most` if there is none.
+    """
     tops = least.copy()
     for case in range(len(tops)):
-        quantity, feasible = quantities[case], most[case] + 1
+        quantity = quantities[case]
+        feasible = most[case] + 1
         while tops[case] < feasible:
             middle = (tops[case] + feasible) // 2
-            low, high = locate(losses, middle - quantity), locate(losses, middle)
-            direct, window = sum_between(losses, low, high, 0), sum_between(losses, low, high, 1)
+            low = locate(losses, middle - quantity)
+            high = locate(losses, middle)
+            direct = sum_between(losses, low, high, 0)
+            window = sum_between(losses, low, high, 1)
             if direct <= max_losses[0] * quantity and window <= max_losses[1] * quantity:
                 feasible = middle
             else:
@@ -164,7 +197,11 @@ def _raise_bounds(
     ceiling: float,
     bounds: Floats,
 ) -> None:
-    """A policy's bound is its offset plus each site's least priced value. It stops at `ceiling`."""
+    """Raise each policy's bound to its offset plus every site's least priced value.
+
+    `floors[site]` is the least that the sites from there on add under any policy. With it, the sum
+    can stop as soon as it is sure to reach `ceiling`.
+    """
     sites, width = is_option.shape
     floors = np.zeros(sites + 1)
     for site in range(sites - 1, 0, -1):
@@ -177,8 +214,10 @@ def _raise_bounds(
     for case in range(len(tops)):
         if bounds[case] >= ceiling:
             continue
-        low, high = locate(priced, tops[case] - quantities[case]), locate(priced, tops[case])
-        total = bound = offsets[case]
+        low = locate(priced, tops[case] - quantities[case])
+        high = locate(priced, tops[case])
+        total = offsets[case]
+        bound = total
         for site in range(sites):
             least = np.inf
             for option in range(width):

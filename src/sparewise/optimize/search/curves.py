@@ -1,6 +1,7 @@
-"""Cost and service at each site against its own level, for each depot level.
+"""Cost and losses at each site against its own level, for each depot level.
 
-Without laterals the depot's level is all that the centres share, so the curves decide the optimum.
+Without laterals, the centres affect each other only through the depot. Once its level is fixed, a
+profile's score is the sum of one point from each site's curve, so the curves decide the optimum.
 """
 
 from typing import NamedTuple
@@ -8,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sparewise.compiled import brief_kernel
-from sparewise.model.network import DIRECT_LOSS, Floats, Ints
-from sparewise.optimize.constraints import Constraints, Scored
-from sparewise.optimize.search.knapsack import solve_knapsack
-from sparewise.optimize.tuning import CURVES
+from sparewise.model.network import Floats, Ints
+
+# A grid reaches this many standard deviations either side of the mean lead-time demand.
+_TAIL_DEVIATIONS = 6.5
 
 
 class LevelGrid(NamedTuple):
@@ -30,19 +31,33 @@ class Curves(NamedTuple):
     grid: LevelGrid
     tables: Floats
 
+    @property
+    def depot_levels(self) -> Ints:
+        """Each row's depot level."""
+        return self.grid.levels[:, 0, 0]
+
+    def nearest_row(self, depot_level: int) -> int:
+        return int(np.abs(self.depot_levels - depot_level).argmin())
+
     def profiles(self, picks: Ints) -> Ints:
+        """The levels that the solutions of a knapsack problem on `tables` stand for."""
         return _profiles(self.grid.levels, picks)
 
     def take(self, rows: Ints) -> "Curves":
+        """The curves at some of the depot levels."""
         return Curves(LevelGrid(self.grid.levels[rows], is_whole=False), self.tables[rows])
 
     def by_site(self, profile: Ints) -> Floats:
         """Each site's share of the score of a profile on the grid."""
         return _by_site(self.grid.levels, self.tables, profile)
 
+    def fullest(self) -> tuple[Ints, Floats]:
+        """The profile with the most stock everywhere, and its score."""
+        return _fullest(self.grid.levels, self.tables)
+
     def best_score(self) -> Floats:
-        """The score with the most stock everywhere."""
-        return _fullest(self.grid.levels, self.tables)[1]
+        """The score with the most stock everywhere, which has the least losses."""
+        return self.fullest()[1]
 
 
 @brief_kernel
@@ -57,7 +72,8 @@ def _profiles(levels: Ints, picks: Ints) -> Ints:
 @brief_kernel
 def _by_site(levels: Ints, tables: Floats, profile: Ints) -> Floats:
     """A level that the grid skips counts as the next one below."""
-    scores, row = np.empty((len(profile), 3)), 0
+    scores = np.empty((len(profile), 3))
+    row = 0
     while row + 1 < len(levels) and levels[row, 0, 0] < profile[0]:
         row += 1
     for site in range(len(profile)):
@@ -71,7 +87,8 @@ def _by_site(levels: Ints, tables: Floats, profile: Ints) -> Floats:
 
 @brief_kernel
 def _fullest(levels: Ints, tables: Floats) -> tuple[Ints, Floats]:
-    profile, score = np.zeros(levels.shape[1], np.int64), np.zeros(3)
+    profile = np.zeros(levels.shape[1], np.int64)
+    score = np.zeros(3)
     for site in range(len(profile)):
         option = 0
         while option + 1 < levels.shape[2] and levels[-1, site, option + 1] >= 0:
@@ -83,15 +100,14 @@ def _fullest(levels: Ints, tables: Floats) -> tuple[Ints, Floats]:
 
 
 def low_quantile_level(mean: Floats, deviation: Floats) -> Floats:
-    """A level that next to never serves such a lead-time demand."""
-    return np.floor(mean - CURVES.tail_deviations * deviation)
+    """A level that almost never covers such a lead-time demand."""
+    return np.floor(mean - _TAIL_DEVIATIONS * deviation)
 
 
 def high_quantile_level(mean: Floats, deviation: Floats) -> Floats:
-    """A level that next to never runs out; the last term covers the skew of small means."""
-    return (
-        np.ceil(mean + CURVES.tail_deviations * deviation + 8 * np.minimum(mean, 1.0) ** 0.15) + 1
-    )
+    """A level that almost always covers such a lead-time demand."""
+    skew_allowance = 8 * np.minimum(mean, 1.0) ** 0.15  # a small mean has a long tail
+    return np.ceil(mean + _TAIL_DEVIATIONS * deviation + skew_allowance) + 1
 
 
 def spread_levels(
@@ -101,7 +117,9 @@ def spread_levels(
     stop = np.minimum(np.maximum(last, lowest), highest)
     start = np.minimum(np.maximum(first, lowest + 1), stop)
     bounds = np.empty((3, *start.shape))
-    bounds[0], bounds[1], bounds[2] = lowest, start, stop
+    bounds[0] = lowest
+    bounds[1] = start
+    bounds[2] = stop
     needed = int((stop - start).max()) + 1
     levels = _spread(bounds.reshape(3, -1), width, min(needed, width))
     return LevelGrid(levels.reshape(*start.shape, -1), needed <= width)
@@ -111,8 +129,11 @@ def spread_levels(
 def _spread(bounds: Floats, width: int, count: int) -> Ints:
     levels = np.empty((bounds.shape[1], count + 1), np.int64)
     for row in range(len(levels)):
-        lowest, start, stop = bounds[0, row], bounds[1, row], bounds[2, row]
-        stride, levels[row, 0] = max((stop - start) / (width - 1), 1.0), lowest
+        lowest = bounds[0, row]
+        start = bounds[1, row]
+        stop = bounds[2, row]
+        stride = max((stop - start) / (width - 1), 1.0)
+        levels[row, 0] = lowest
         for option in range(count):
             level = np.rint(start + stride * option)
             levels[row, option + 1] = -1 if level > stop or stop == lowest else level
@@ -128,63 +149,12 @@ def join_grids(depot: LevelGrid, sites: LevelGrid) -> LevelGrid:
 
 def stack_curves(first: Curves, second: Curves) -> Curves:
     """The rows of both, in the order of their depot levels."""
-    rows, sites = len(first.tables), first.tables.shape[1]
+    rows, sites = first.tables.shape[:2]
     width = max(first.tables.shape[2], second.tables.shape[2])
     levels = np.full((rows + len(second.tables), sites, width), -1)
     tables = np.full((*levels.shape, 3), np.inf)
-    places = np.append(first.grid.levels[:, 0, 0], second.grid.levels[:, 0, 0]).argsort().argsort()
+    places = np.append(first.depot_levels, second.depot_levels).argsort().argsort()
     for curves, place in ((first, places[:rows]), (second, places[rows:])):
         levels[place, :, : curves.tables.shape[2]] = curves.grid.levels
         tables[place, :, : curves.tables.shape[2]] = curves.tables
     return Curves(LevelGrid(levels, is_whole=False), tables)
-
-
-def cheapest_on_curves(
-    curves: Curves, constraints: Constraints, holding_cost: float
-) -> tuple[Scored, bool]:
-    """The cheapest profile that is feasible or comes closest, and whether that is proven."""
-    profiles, is_complete = cheapest_few_on_curves(curves, constraints, holding_cost, 1)
-    best = Scored(profiles[0], curves.by_site(profiles[0]).sum(axis=0))
-    return best, is_complete and curves.grid.is_whole
-
-
-def cheapest_few_on_curves(
-    curves: Curves, constraints: Constraints, holding_cost: float, count: int
-) -> tuple[Ints, bool]:
-    """At least one profile, and whether the search saw all of the grid."""
-    fullest, best_score = _fullest(curves.grid.levels, curves.tables)
-    max_losses = constraints.attainable(best_score).max_losses
-    # Only a whole grid can prove anything, and the last nodes bring next to nothing else.
-    nodes = CURVES.node_limit if curves.grid.is_whole else CURVES.nodes_per_site * len(fullest)
-    step = _cost_step(fullest, holding_cost)
-    choices = solve_knapsack(curves.tables, max_losses, np.inf, step, count, nodes, False)
-    if len(choices.picks) == 0:
-        return fullest[None, :], False
-    return curves.profiles(choices.picks), choices.is_complete
-
-
-def cost_step(curves: Curves, holding_cost: float) -> float:
-    """About what one step in a centre's level costs."""
-    return _cost_step(_fullest(curves.grid.levels, curves.tables)[0], holding_cost)
-
-
-def _cost_step(fullest: Ints, holding_cost: float) -> float:
-    return holding_cost * max(sum(fullest[1:].tolist()) / len(fullest) / CURVES.cost_bands, 1.0)
-
-
-def nearest_misses(
-    curves: Curves,
-    constraints: Constraints,
-    slack: Floats,
-    ceiling: float,
-    holding_cost: float,
-    count: int,
-) -> Ints:
-    """The least infeasible profiles below `ceiling`, within `slack` times the losses allowed."""
-    max_losses = constraints.max_losses * slack
-    picks = solve_knapsack(
-        curves.tables, max_losses, ceiling, holding_cost, CURVES.max_listed, CURVES.node_limit, True
-    ).picks
-    scores = curves.tables[picks[:, -1:], np.arange(picks.shape[1] - 1), picks[:, :-1]].sum(axis=1)
-    distances = ((scores[:, DIRECT_LOSS:] / constraints.max_losses - 1) / (slack - 1)).max(axis=1)
-    return curves.profiles(picks[distances.argsort(kind="stable")[:count]])

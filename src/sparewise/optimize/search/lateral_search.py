@@ -1,7 +1,22 @@
-"""The cheapest profile with laterals, searched by simulation on common random numbers.
+"""The cheapest feasible profile with laterals, searched by simulation.
 
-One pass over the orders scores many profiles, if they share a depot level. So the search measures
-curves at a few depot levels, and then scores the profiles that those predict to be best.
+Laterals tie the centres together, so no formula gives a profile's score, and the score is no sum
+over sites. Every profile is instead simulated on one fixed stream of orders. These common random
+numbers make differences between profiles precise, and the problem deterministic (a sample average
+approximation). One pass over the stream scores 32 profiles if they share a depot level, so the
+search uses cheap approximations to choose a few depot levels, and good profiles at each:
+
+1. Correct the curves without laterals for the effect of laterals (`corrected_curves`). Their
+   optimum is the start.
+2. Measure curves with laterals around the start, and at some other depot levels
+   (`measured_curves`).
+3. Simulate the profiles that those curves predict to be best (`measured_search`). If that led far
+   from the start, correct the curves at the new best profile and go back to step 2.
+4. If the centres share their stock, the curves hold only for small moves: go on with a `walk`.
+5. If one unit is much of the cost, no curves are good enough: try many profiles in a `sweep`.
+
+Every score is recorded, and the answer is the cheapest recorded profile that is feasible. It is not
+proven optimal, and its score is a little too good, so `confirmation` checks it on other orders.
 """
 
 from collections.abc import Callable
@@ -13,22 +28,25 @@ from sparewise.model.demand_law import DemandLaw, lead_time_demand
 from sparewise.model.network import DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
 from sparewise.model.simulation.scoring import score_by_serving
 from sparewise.model.simulation.streams import OrderStream
-from sparewise.optimize.constraints import Constraints, Scored, granularity
+from sparewise.optimize.constraints import Constraints, Scored
+from sparewise.optimize.granularity import granularity
 from sparewise.optimize.search.corrected_curves import LateralEffect
-from sparewise.optimize.search.curves import Curves, cheapest_on_curves
+from sparewise.optimize.search.curve_search import cheapest_on_curves
+from sparewise.optimize.search.curves import Curves
 from sparewise.optimize.search.depot_scan import DepotScan
 from sparewise.optimize.search.local_search import LocalSearch
 from sparewise.optimize.search.measured_search import MeasuredSearch, is_long_move
-from sparewise.optimize.search.pooling_walk import PoolingWalk
-from sparewise.optimize.search.sweep import sweep
-from sparewise.optimize.tuning import LATERAL_SEARCH, SWEEP
+from sparewise.optimize.search.sweep import Sweep, loss_factors
+from sparewise.optimize.search.walk import Walk
+from sparewise.optimize.tuning import DEFAULT_PARAMS, SolveParams
 
 
 class LateralSearch:
-    """It starts from the curves without laterals, corrected for their effect.
+    """One part's search. Call `starting_point` once, then `reoptimise` for each set of constraints.
 
-    Profiles are scored on `blocks`, and a sweep screens them first on the shorter `probes`. Where
-    the centres pool their stock, or one unit is much of the cost, it ends on the stream `longer`.
+    `scan` has the curves without laterals. A score is the mean over the streams in `blocks`, of
+    which the planner gives one. `probes` is a short stream, for step 1 and for screening. `longer`
+    draws a long one, to which steps 4 and 5 may switch.
     """
 
     def __init__(
@@ -39,191 +57,261 @@ class LateralSearch:
         blocks: list[OrderStream],
         probes: OrderStream,
         longer: Callable[[], OrderStream] | None = None,
+        params: SolveParams = DEFAULT_PARAMS,
     ) -> None:
-        self._network, self._demand, self._scan = network, demand, scan
-        self._blocks, self._probes, self._longer = blocks, probes, longer
-        self._scored = self._scoring_on(blocks, scan.constraints)
-        self._corrected, self._effect = scan.curves, LateralEffect(np.zeros(len(network.rates)))
-        self._depot_step = max(round(scan.depot_spread * LATERAL_SEARCH.depot_step), 1)
-        self._search: MeasuredSearch | None = None
-        self._optimised_for = scan.constraints.max_losses
+        self._network = network
+        self._demand = demand
+        self._scan = scan
+        self._blocks = blocks
+        self._probes = probes
+        self._draw_longer = longer
+        self._params = params
+        self._heuristics = params.heuristics
+        step = scan.depot_spread * params.lateral_search.depot_step_deviations
+        self._depot_step = max(round(step), 1)
+        # The current constraints, and every profile simulated on the current stream.
+        self._scored = self._new_record(scan.constraints)
+        self._effect = LateralEffect(np.zeros(len(network.rates)))
+        self._corrected = scan.curves
+        self._measured: MeasuredSearch | None = None
         self._starts: set[bytes] = set()
+        self._optimised_for = scan.constraints.max_losses
 
-    def starting_point(self, start: Scored, constraints: Constraints) -> tuple[Ints, float]:
-        """The optimum on the corrected curves, and an optimistic cost for any plan with laterals.
-
-        That cost is the optimum when the losses allowed are raised by the correction's error.
-        """
-        network, self._scored.constraints = self._network, constraints
-        for _ in range(LATERAL_SEARCH.curve_corrections):
-            self._correct(start.profile, self._probes)
-            last, start = start, self._cheapest(self._corrected)
-            if not is_long_move(last.cost, start.cost):
-                break
-        factors = 1 + self._effect.relative_errors
-        if granularity(network, start.cost):
-            factors = np.array(SWEEP.loss_factors)
-        relaxed, _ = cheapest_on_curves(
-            self._corrected, constraints.scaled(factors), network.holding_cost
-        )
-        return start.profile, relaxed.cost
+    @property
+    def orders(self) -> int:
+        """The length of the stream on which the scores now rest."""
+        return sum(len(block.days) for block in self._blocks)
 
     def score(self, profile: Ints) -> Scored:
+        """Simulate one profile, and record it."""
         return self._scored.add(profile)
 
+    def starting_point(self, start: Scored, constraints: Constraints) -> tuple[Ints, float]:
+        """Step 1, from the optimum without laterals. Gives the start, and an optimistic cost.
+
+        That is the least cost if the corrected curves overstate the losses by their likely error.
+        """
+        self._scored.constraints = constraints
+        if not self._heuristics.curve_correction:
+            return start.profile, -np.inf
+        for _ in range(self._params.lateral_search.curve_corrections):
+            self._correct_curves(start.profile, self._probes)
+            last = start
+            start = self._cheapest_on(self._corrected)
+            if not is_long_move(last.cost, start.cost, self._params):
+                break
+            if not self._heuristics.repeated_correction:
+                break
+        factors = 1 + self._effect.relative_errors
+        if self._granularity(start):
+            factors = loss_factors(self._params)
+        optimistic, _ = cheapest_on_curves(
+            self._corrected, constraints.scaled(factors), self._network.holding_cost, self._params
+        )
+        return start.profile, optimistic.cost
+
     def optimise(self, constraints: Constraints) -> Scored:
-        self._scored.constraints, self._optimised_for = constraints, constraints.max_losses
-        for _ in range(1 + LATERAL_SEARCH.restarts):
-            first = self._cheapest(self._corrected)
-            if first.profile.tobytes() in self._starts:
-                break
-            self._starts.add(first.profile.tobytes())
-            self._search = self._search or self._search_from(first)
-            self._measure_depot_levels(self._search, first)
-            best = self._descend(LATERAL_SEARCH.rounds)
-            if not is_long_move(first.cost, best.cost):
-                break
-            self._correct(best.profile, self._blocks[0])
-        best = self._descend(0)
-        if self._is_pooling(best):
+        """Steps 2 to 5. Gives the cheapest feasible profile found, or else the closest."""
+        self._scored.constraints = constraints
+        self._optimised_for = constraints.max_losses
+        self._search_from_corrected_curves()
+        best = self._best_or_recovered()
+        if self._centres_share_stock(best) and self._heuristics.walk:
             self._walk(best)
-        if granularity(self._network, best.cost):
-            contenders = sweep(
-                self._network, self._scored, self._corrected, self.orders, len(self._probes.days)
-            )
-            if len(np.unique(contenders, axis=0)) > 1:
-                self._lengthen()
-                self._scored.score(contenders)
-        return self._descend(0)
+        if self._granularity(best) and self._heuristics.sweep:
+            self._sweep()
+        return self._best_or_recovered()
 
     def reoptimise(self, constraints: Constraints) -> Scored:
-        """Go on from the last search, if there was one and the constraints have shifted little."""
+        """Repeat only step 3, if there was a search and the constraints have shifted little."""
+        own = self._params.lateral_search
         if not self._starts:
             return self.optimise(constraints)
-        shares = self._scored.best().score[DIRECT_LOSS:] / constraints.max_losses
+        binding = (self._scored.best().score[DIRECT_LOSS:] / constraints.max_losses).argmax()
         shifts = np.abs(constraints.max_losses / self._optimised_for - 1)
-        if shifts[shares.argmax()] > LATERAL_SEARCH.long_shift:
+        if shifts[binding] > own.max_reoptimisation_shift:
             return self.optimise(constraints)
         self._scored.constraints = constraints
-        return self._descend(LATERAL_SEARCH.reoptimisation_rounds)
+        return self._descend(own.reoptimisation_rounds)
+
+    def _search_from_corrected_curves(self) -> None:
+        """Steps 2 and 3, with their restarts."""
+        own = self._params.lateral_search
+        for _ in range(1 + own.restarts):
+            start = self._cheapest_on(self._corrected)
+            if start.profile.tobytes() in self._starts:
+                break
+            self._starts.add(start.profile.tobytes())
+            if self._measured is None:
+                self._measured = self._new_measured_search(start)
+            self._measure_depot_levels(self._measured, start)
+            best = self._descend(own.rounds)
+            if not is_long_move(start.cost, best.cost, self._params):
+                break
+            if not self._heuristics.restarts:
+                break
+            self._correct_curves(best.profile, self._blocks[0])
+
+    def _measure_depot_levels(self, search: MeasuredSearch, start: Scored) -> None:
+        """Step 2: at the start, on each side of the best level measured, and at distant levels."""
+        own = self._params.lateral_search
+        granular_tolerance = own.granular_distant_cost_tolerance * self._granularity(start)
+        ceiling = start.cost * (1 + own.distant_cost_tolerance + granular_tolerance)
+        anchor: Ints | None = start.profile
+        costs: dict[int, float] = {}
+        while anchor is not None and len(costs) < own.depot_levels:
+            costs[int(anchor[0])] = search.predict_cost(search.measure(anchor)).nominal
+            best_level = min(costs, key=costs.__getitem__)
+            anchor = self._adjacent_anchor(best_level, list(costs))
+            if anchor is None:
+                anchor = self._distant_anchor(list(costs), ceiling)
+
+    def _adjacent_anchor(self, best_level: int, measured: list[int]) -> Ints | None:
+        """The corrected curves' best profile a depot step away, on a side not yet measured."""
+        constraints = self._scored.constraints
+        step = self._depot_step
+        for side in (1, -1):
+            level = best_level + side * step
+            level = int(min(max(level, constraints.lowest[0]), constraints.highest[0]))
+            is_side_measured = any(0 < side * (each - best_level) <= 2 * step for each in measured)
+            if level == best_level or is_side_measured:
+                continue
+            if not self._heuristics.adjacent_depot_levels:
+                return None
+            # Curves within half a step of the level will do. Otherwise make some at it.
+            half_step = abs(level - best_level) / 2
+            if all(abs(each - level) >= half_step for each in self._scan.depot_levels):
+                self._scan.add_levels([level])
+                self._corrected = self._effect.correct(self._scan.curves)
+            row = self._corrected.nearest_row(level)
+            if self._corrected.depot_levels[row] not in measured:
+                return self._cheapest_on(self._corrected.take(np.array([row]))).profile
+        return None
+
+    def _distant_anchor(self, measured: list[int], ceiling: float) -> Ints | None:
+        """The corrected curves' best profile away from all measured levels, if below `ceiling`.
+
+        Whole units at the centres give the cost several local minima over the depot's level.
+        """
+        distances = np.abs(self._corrected.depot_levels[:, None] - measured).min(axis=1)
+        rows = np.flatnonzero(distances >= self._depot_step)
+        if len(rows) == 0:
+            return None
+        found = self._cheapest_on(self._corrected.take(rows))
+        is_promising = found.cost < ceiling and self._scored.constraints.is_met(found.score)
+        return found.profile if is_promising and self._heuristics.distant_depot_levels else None
 
     def _descend(self, rounds: int) -> Scored:
-        """If no proposal is feasible, as for a target too high for the curves, go step by step."""
-        if rounds and (self._search or self._scored.ceiling() == np.inf):
-            if self._search is None:
-                self._search = self._search_from(self._scored.best())
-                self._search.measure(self._scored.best().profile)
-            self._search.descend(rounds)
-        if rounds and self._scan.is_depot_busy:
+        """Step 3. Gives the best profile so far."""
+        if self._measured is None and self._scored.ceiling() == np.inf:
+            # A switch of stream dropped the curves. They are needed only if nothing is feasible.
+            self._measured = self._new_measured_search(self._scored.best())
+            self._measured.measure(self._scored.best().profile)
+        if self._measured is not None:
+            self._measured.descend(rounds)
+        if self._scan.is_depot_busy and self._heuristics.depot_tuning:
             self._tune_depot()
-        best = self._scored.best()
-        if self._scored.constraints.is_met(best.score):
-            return best
-        spreads = self._spreads(best.profile)
-        return self._scored.descend(spreads, LATERAL_SEARCH.finest_step, LATERAL_SEARCH.recovery)
+        return self._best_or_recovered()
 
     def _tune_depot(self) -> None:
-        """Where the depot has most of the customers, only its own level can fine-tune service."""
-        scored, best = self._scored, self._scored.best()
-        profiles = np.array([best.profile, self._cheapest(self._corrected).profile])
-        least_step = max(LATERAL_SEARCH.min_saving * best.cost / self._network.holding_cost, 1)
-        step, moves = self._depot_step, 0
-        while step >= least_step and moves < LATERAL_SEARCH.depot_moves:
+        """A compass search on the depot's level: try a step each way, and halve it if neither pays.
+
+        Where the depot has many customers of its own, only its level can fine-tune their service.
+        """
+        own = self._params.lateral_search
+        scored = self._scored
+        best = scored.best()
+        profiles = np.array([best.profile, self._cheapest_on(self._corrected).profile])
+        least_step = max(own.min_saving * best.cost / self._network.holding_cost, 1)
+        step = self._depot_step
+        for _ in range(own.depot_tuning_moves):
+            if step < least_step:
+                break
             level = best.profile[0]
             for tried in (level - step, level + step):
                 profiles[:, 0] = tried
                 scored.score(scored.constraints.clip(profiles))
-            best, moves = scored.best(), moves + 1
+            best = scored.best()
             if best.profile[0] == level:
                 step //= 2
 
-    def _is_pooling(self, best: Scored) -> bool:
+    def _best_or_recovered(self) -> Scored:
+        """The best profile so far, after a local search if none is feasible.
+
+        That happens for a target so high that the curves do not reach it.
+        """
+        own = self._params.lateral_search
+        best = self._scored.best()
+        if self._scored.constraints.is_met(best.score) or not self._heuristics.recovery:
+            return best
+        return self._scored.descend(self._spreads(best.profile), own.finest_step, own.recovery)
+
+    def _centres_share_stock(self, best: Scored) -> bool:
         """Whether the window target binds although laterals serve much of what would be late."""
-        share = best.score[WINDOW_LOSS] / self._scored.constraints.max_losses[1]
-        return bool(
-            share > LATERAL_SEARCH.binding_share
-            and self._effect.served_share > LATERAL_SEARCH.pooling_share
-        )
+        own = self._params.lateral_search
+        window_use = best.score[WINDOW_LOSS] / self._scored.constraints.max_losses[1]
+        is_binding = window_use > own.walk_min_window_use
+        return bool(is_binding and self._effect.served_share > own.walk_min_served_share)
 
-    def _walk(self, best: Scored) -> None:
-        if not self._demand.is_plain and not granularity(self._network, best.cost):
-            self._lengthen()
-        self._search = self._search_from(best, is_pooling=True)
-        PoolingWalk(self._search, best.profile, self._depot_step).run(self.orders)
-        self._descend(LATERAL_SEARCH.rounds)
+    def _walk(self, start: Scored) -> None:
+        """Step 4. Its many small steps would fit the noise of lumpy demand on a short stream."""
+        is_noisy = not self._demand.is_plain
+        # A granular part keeps its stream for the sweep, which needs the scores so far.
+        if is_noisy and not self._granularity(start) and self._heuristics.walk_longer_stream:
+            self._switch_to_long_stream()
+        self._measured = self._new_measured_search(start, shares_stock=True)
+        Walk(self._measured, start.profile, self._depot_step, self._params).run(self.orders)
+        self._descend(self._params.lateral_search.rounds)
 
-    def _lengthen(self) -> None:
-        """Forget all scores and measured curves, and go on with the longer stream."""
-        if self._longer:
-            self._blocks, self._longer, self._search = [self._longer()], None, None
-            self._scored = self._scoring_on(self._blocks, self._scored.constraints)
+    def _sweep(self) -> None:
+        """Step 5. The finalists are scored again on the long stream, to remove selection bias."""
+        sweep = Sweep(self._network, self._scored, self.orders, self._params)
+        finalists = sweep.run(self._corrected, len(self._probes.days))
+        if len(np.unique(finalists, axis=0)) > 1 and self._heuristics.sweep_longer_stream:
+            self._switch_to_long_stream()
+            self._scored.score(finalists)
 
-    def _measure_depot_levels(self, search: MeasuredSearch, first: Scored) -> None:
-        """The best on the corrected curves, a level on each side of the best one measured, and any
-        far from those that come close."""
-        params = LATERAL_SEARCH
-        tolerance = params.granular_depot_tolerance * granularity(self._network, first.cost)
-        ceiling = first.cost * (1 + params.depot_tolerance + tolerance)
-        start: Ints | None = first.profile
-        costs: dict[int, float] = {}
-        while start is not None and len(costs) < params.depot_levels:
-            costs[int(start[0])] = search.prospect(search.measure(start)).nominal
-            start = self._start_beside(min(costs, key=costs.__getitem__), [*costs])
-            if start is None:
-                start = self._start_elsewhere([*costs], ceiling)
+    def _switch_to_long_stream(self) -> None:
+        """At most once. Scores and measured curves belong to their stream, so all are dropped."""
+        if self._draw_longer:
+            self._blocks = [self._draw_longer()]
+            self._draw_longer = None
+            self._measured = None
+            self._scored = self._new_record(self._scored.constraints)
 
-    def _start_beside(self, best: int, measured: list[int]) -> Ints | None:
-        (lowest, *_), (highest, *_), _ = self._scored.constraints
-        step = self._depot_step
-        for side in (1, -1):
-            level = int(min(max(best + side * step, lowest), highest))
-            if level == best or any(0 < side * (own - best) <= 2 * step for own in measured):
-                continue
-            if all(2 * abs(own - level) >= abs(level - best) for own in self._scan.depot_levels):
-                self._scan.add_levels([level])
-                self._corrected = self._effect.correct(self._scan.curves)
-            row = np.abs(self._corrected.grid.levels[:, 0, 0] - level).argmin(0, keepdims=True)
-            if self._corrected.grid.levels[row[0], 0, 0] not in measured:
-                return self._cheapest(self._corrected.take(row)).profile
-        return None
-
-    def _start_elsewhere(self, measured: list[int], ceiling: float) -> Ints | None:
-        """Whole units at the centres can make a distant depot level the best."""
-        distances = np.abs(self._corrected.grid.levels[:, :1, 0] - measured)
-        rows = np.flatnonzero(distances.min(axis=1) >= self._depot_step)
-        if len(rows) == 0:
-            return None
-        found = self._cheapest(self._corrected.take(rows))
-        is_close = found.cost < ceiling and self._scored.constraints.is_met(found.score)
-        return found.profile if is_close else None
-
-    @property
-    def orders(self) -> int:
-        """How many the scores now rest on."""
-        return sum(len(block.days) for block in self._blocks)
-
-    def _correct(self, profile: Ints, orders: OrderStream) -> None:
+    def _correct_curves(self, profile: Ints, orders: OrderStream) -> None:
         self._effect = LateralEffect.measure(self._network, orders, self._scan.curves, profile)
         self._corrected = self._effect.correct(self._scan.curves)
 
-    def _cheapest(self, curves: Curves) -> Scored:
-        return cheapest_on_curves(curves, self._scored.constraints, self._network.holding_cost)[0]
+    def _cheapest_on(self, curves: Curves) -> Scored:
+        constraints = self._scored.constraints
+        return cheapest_on_curves(curves, constraints, self._network.holding_cost, self._params)[0]
 
-    def _search_from(self, start: Scored, *, is_pooling: bool = False) -> MeasuredSearch:
-        spreads, share = self._spreads(start.profile), granularity(self._network, start.cost)
-        if is_pooling:  # a centre with little demand of its own may yet hold much for the others
-            spreads = np.maximum(spreads, spreads[1:].mean())
-        return MeasuredSearch(self._network, self._scored, lambda: self._corrected, spreads, share)
+    def _granularity(self, found: Scored) -> float:
+        return granularity(self._network, found.cost, self._params)
 
     def _spreads(self, profile: Ints) -> Floats:
-        """Of lead-time demand, with the depot's delay as it is at this profile."""
+        """The standard deviations of lead-time demand, with the depot's delay at this profile."""
         delay_days = self._network.least_delay_days(profile[0])
         return lead_time_demand(self._network, self._demand, delay_days).deviations
 
-    def _scoring_on(self, blocks: list[OrderStream], constraints: Constraints) -> LocalSearch:
-        score = partial(_mean_score, self._network, blocks)
+    def _new_measured_search(self, start: Scored, *, shares_stock: bool = False) -> MeasuredSearch:
+        spreads = self._spreads(start.profile)
+        if shares_stock:  # a centre with little demand of its own may hold much for the others
+            spreads = np.maximum(spreads, spreads[1:].mean())
+        return MeasuredSearch(
+            self._network,
+            self._scored,
+            lambda: self._corrected,
+            spreads,
+            self._granularity(start),
+            self._params,
+        )
+
+    def _new_record(self, constraints: Constraints) -> LocalSearch:
+        score = partial(_mean_score, self._network, self._blocks)
         probe = partial(score_by_serving, self._network, self._probes)
-        return LocalSearch(constraints, self._network.holding_cost, score, probe)
+        return LocalSearch(constraints, self._network.holding_cost, score, probe, self._params)
 
 
 def _mean_score(network: Network, blocks: list[OrderStream], profiles: Ints) -> Floats:

@@ -1,8 +1,9 @@
-"""Curves with laterals at one depot level, measured around one profile.
+"""Curves with laterals at one depot level, measured around one profile: the *anchor*.
 
 Each centre is simulated at a few other levels while the rest stay as they are. Between those levels
-its curve follows a `guide`, which knows where the common order sizes bend it. The effects of all
-centres are taken to add up, which holds the better, the fewer of them move.
+its curve follows a *guide*: the corrected curve without laterals, which shows where the common
+order sizes bend it. The effects of all centres are taken to add up. That is a separable
+approximation, and it is the more accurate, the fewer centres move.
 """
 
 from typing import NamedTuple
@@ -14,40 +15,52 @@ from sparewise.model.network import Floats, Ints
 from sparewise.model.simulation.vectors import WIDTH
 from sparewise.optimize.constraints import Constraints
 from sparewise.optimize.search.knapsack import solve_knapsack
-from sparewise.optimize.tuning import MEASURED_SEARCH
 
+# A fourth column, after the score. It is 1 if an option moves its site from the anchor's level.
 _MOVED = 3
 
 
 class MeasuredCurves(NamedTuple):
     """`tables[0, site, option]` is what the site adds to the score at `levels[site, option]`.
 
-    The depot's one option carries the score of `centre`. A fourth column counts the sites moved.
+    The depot has one option, which carries the score of the `anchor`.
     """
 
-    centre: Ints
+    anchor: Ints
     levels: Ints
     tables: Floats
 
+    @property
+    def anchor_score(self) -> Floats:
+        """A view, so that a change to it shifts every prediction."""
+        return self.tables[0, 0, 0, :_MOVED]
+
 
 @brief_kernel
-def trial_profiles(centre: Ints, reaches: Floats, constraints: Constraints) -> Ints:
-    """`centre`, then each site's own moves: at least two, and as many as fill the last pass."""
-    sites = len(centre)
-    passes = -(-(2 * sites - 1) // WIDTH)
-    each = (passes * WIDTH - 1) // max(sites - 1, 1)
-    profiles, count = np.empty((passes * WIDTH, sites), np.int64), 1
+def trial_profiles(anchor: Ints, reaches: Floats, constraints: Constraints) -> Ints:
+    """`anchor`, then the profiles that move one centre, in turn down and up by about its reach.
+
+    One pass over the orders scores `WIDTH` profiles. Each centre gets at least two trials, and as
+    many more as fit in the passes that those need.
+    """
+    sites = len(anchor)
+    least_trials = 2 * sites - 1
+    passes = (least_trials + WIDTH - 1) // WIDTH
+    per_centre = (passes * WIDTH - 1) // max(sites - 1, 1)
+    profiles = np.empty((passes * WIDTH, sites), np.int64)
     for row in range(len(profiles)):
         for site in range(sites):
-            profiles[row, site] = centre[site]
+            profiles[row, site] = anchor[site]
+    count = 1
     for site in range(1, sites):
-        step, first = max(reaches[site] / np.sqrt(each // 2), 1.0), count
-        lowest, highest = constraints.lowest[site], constraints.highest[site]
-        for trial in range(2 * each):
+        step = max(reaches[site] / np.sqrt(per_centre // 2), 1.0)
+        first = count
+        # A bound can block one direction, so the other is followed far enough to make up for it.
+        for trial in range(2 * per_centre):
             distance = int(step * (trial // 2) + step)
-            level = centre[site] + (distance if trial % 2 else -distance)
-            level = min(max(level, lowest), highest)
-            is_new = level != centre[site] and count < first + each
+            level = anchor[site] + (distance if trial % 2 else -distance)
+            level = min(max(level, constraints.lowest[site]), constraints.highest[site])
+            is_new = level != anchor[site] and count < first + per_centre
             for row in range(first, count):
                 is_new &= profiles[row, site] != level
             if is_new:
@@ -58,62 +71,89 @@ def trial_profiles(centre: Ints, reaches: Floats, constraints: Constraints) -> I
 
 @brief_kernel
 def fit_curves(trials: Ints, scores: Floats, guide_levels: Ints, guide: Floats) -> MeasuredCurves:
-    """`guide[site, option]` is one row of some curves. It is shifted to pass through the trials."""
-    centre, (sites, options) = trials[0], guide_levels.shape
+    """Curves through the `scores` of `trial_profiles`, shaped between them by the guide.
+
+    `guide[site, option]` is the score at `guide_levels[site, option]`.
+    """
+    anchor = trials[0]
+    sites, options = guide_levels.shape
     levels = np.full((sites, options + WIDTH), -1)
     tables = np.full((1, sites, options + WIDTH, 4), np.inf)
-    rows, width = np.empty(WIDTH, np.int64), 1
-    levels[0, 0], tables[0, 0, 0, _MOVED] = centre[0], 0.0
+    levels[0, 0] = anchor[0]
+    tables[0, 0, 0, _MOVED] = 0.0
     for column in range(3):
         tables[0, 0, 0, column] = scores[0, column]
+
+    rows = np.empty(WIDTH, np.int64)
+    width = 1
     for site in range(1, sites):
-        count = 0
+        # The anchor and this centre's trials, by rising level: an insertion sort into `rows`.
+        measured = 0
         for row in range(len(trials)):
-            if row == 0 or trials[row, site] != centre[site]:
-                slot = count
+            if row == 0 or trials[row, site] != anchor[site]:
+                slot = measured
                 while slot > 0 and trials[rows[slot - 1], site] > trials[row, site]:
-                    rows[slot], slot = rows[slot - 1], slot - 1
-                rows[slot], count = row, count + 1
-        own, known = tables[0, site], guide_levels[site]
-        for place in range(count):
-            levels[site, place], own[place, _MOVED] = trials[rows[place], site], rows[place] > 0
+                    rows[slot] = rows[slot - 1]
+                    slot -= 1
+                rows[slot] = row
+                measured += 1
+        table = tables[0, site]
+        for option in range(measured):
+            row = rows[option]
+            levels[site, option] = trials[row, site]
+            table[option, _MOVED] = 1.0 if row > 0 else 0.0
             for column in range(3):
-                own[place, column] = scores[rows[place], column] - scores[0, column]
-        width = max(width, _follow_guide(levels[site], own, count, known, guide[site]))
-    return MeasuredCurves(centre, levels[:, :width].copy(), tables[:, :, :width].copy())
+                table[option, column] = scores[row, column] - scores[0, column]
+        count = _follow_guide(levels[site], table, measured, guide_levels[site], guide[site])
+        width = max(width, count)
+    return MeasuredCurves(anchor, levels[:, :width].copy(), tables[:, :, :width].copy())
 
 
 @inner_kernel
-def _follow_guide(levels: Ints, table: Floats, measured: int, known: Ints, guide: Floats) -> int:
-    """Add the guide's levels between the measured ones, and a little beyond. Gives the total."""
-    count, right = measured, 0
+def _follow_guide(
+    levels: Ints, table: Floats, measured: int, guide_levels: Ints, guide: Floats
+) -> int:
+    """Append the guide's levels between the measured ones and a little beyond. Gives the total.
+
+    The value at such a level is the guide's, plus the offset of the measurements from the guide.
+    The offset is interpolated between the measured levels on each side, and constant beyond them.
+    """
+    count = measured
     beyond = (levels[measured - 1] - levels[0]) // max(measured - 1, 1) - 1
-    for option in range(len(known)):
-        level = known[option]
+    right = 0
+    for option in range(len(guide_levels)):
+        level = guide_levels[option]
         if level < 0 or level > levels[measured - 1] + beyond:
             break
         while right < measured and levels[right] < level:
             right += 1
-        if level < levels[0] - beyond or (right < measured and levels[right] == level):
+        is_measured = right < measured and levels[right] == level
+        if is_measured or level < levels[0] - beyond:
             continue
-        low, high = max(right - 1, 0), min(right, measured - 1)
-        share = (level - levels[low]) / max(levels[high] - levels[low], 1) * (high > low)
+        low = max(right - 1, 0)
+        high = min(right, measured - 1)
+        share = 0.0
+        if high > low:
+            share = (level - levels[low]) / max(levels[high] - levels[low], 1)
         for column in range(3):
-            below = table[low, column] - _interpolate(known, guide, column, levels[low])
-            above = table[high, column] - _interpolate(known, guide, column, levels[high])
+            below = table[low, column] - _interpolate(guide_levels, guide, column, levels[low])
+            above = table[high, column] - _interpolate(guide_levels, guide, column, levels[high])
             table[count, column] = guide[option, column] + below + share * (above - below)
-        levels[count], table[count, _MOVED], count = level, 1.0, count + 1
+        levels[count] = level
+        table[count, _MOVED] = 1.0
+        count += 1
     return count
 
 
 @inner_kernel
-def _interpolate(known: Ints, guide: Floats, column: int, level: int) -> float:
+def _interpolate(levels: Ints, table: Floats, column: int, level: int) -> float:
+    """Linearly, in a table whose `levels` rise and are padded with -1."""
     right = 0
-    while known[right] < level and right + 1 < len(known) and known[right + 1] >= 0:
+    while levels[right] < level and right + 1 < len(levels) and levels[right + 1] >= 0:
         right += 1
     left = max(right - 1, 0)
-    share = min((level - known[left]) / max(known[right] - known[left], 1), 1.0)
-    return float(guide[left, column] + share * (guide[right, column] - guide[left, column]))
+    share = min((level - levels[left]) / max(levels[right] - levels[left], 1), 1.0)
+    return float(table[left, column] + share * (table[right, column] - table[left, column]))
 
 
 @kernel
@@ -125,20 +165,27 @@ def cheapest_measured(
     ceiling: float,
     cost_step: float,
     count: int,
+    node_limit: int,
 ) -> tuple[Ints, Floats]:
-    """The cheapest few profiles of each kind, and the scores that the curves predict for them.
+    """The `count` cheapest profiles of each kind, and the scores that the curves predict for them.
 
-    A kind is the share of the relative `error` by which the losses may exceed those allowed, and
-    the most centres to move.
+    Each row of `kinds` is a `ProposalKind`, and `error` is the curves' likely relative error.
     """
-    sites, found = len(curves.centre), 0
+    sites = len(curves.anchor)
     profiles = np.empty((len(kinds) * count, sites), np.int64)
     scores = np.zeros((len(profiles), 3))
-    limits, nodes = np.empty(3), MEASURED_SEARCH.nodes_per_site * sites
+    capacities = np.empty(3)
+    found = 0
     for kind in range(len(kinds)):
-        factor, limits[2] = 1 + error * kinds[kind, 0], kinds[kind, 1] + 0.5
-        limits[0], limits[1] = max_losses[0] * factor, max_losses[1] * factor
-        choices = solve_knapsack(curves.tables, limits, ceiling, cost_step, count, nodes, False)
+        error_share = kinds[kind, 0]
+        max_centres = kinds[kind, 1]
+        loss_factor = 1 + error * error_share
+        capacities[0] = max_losses[0] * loss_factor
+        capacities[1] = max_losses[1] * loss_factor
+        capacities[2] = max_centres + 0.5
+        choices = solve_knapsack(
+            curves.tables, capacities, ceiling, cost_step, count, node_limit, False
+        )
         for picks in choices.picks:
             for site in range(sites):
                 profiles[found, site] = curves.levels[site, picks[site]]

@@ -1,4 +1,10 @@
-"""A local search that measures curves around a profile, and scores what they propose."""
+"""A local search that measures curves around a profile, and simulates what they propose.
+
+It keeps one set of `measured_curves` for each depot level measured, as a local model of the scores.
+A round takes the depot level whose curves promise most, solves the knapsack problem on them for a
+pass of proposals, and simulates those. The curves are then shifted to match the best proposal, or
+measured again around it if they predicted it badly.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,23 +22,26 @@ from sparewise.optimize.search.measured_curves import (
     trial_profiles,
 )
 from sparewise.optimize.search.moves import best_row
-from sparewise.optimize.tuning import MEASURED_SEARCH
+from sparewise.optimize.tuning import SolveParams
+from sparewise.optimize.tuning.laterals import ProposalKind
 
-# A kind of proposal is a share of the curves' error to allow for, and the most centres to move.
-_NOMINAL_AND_OPTIMISTIC = np.array([[0.0, np.inf], [1.0, np.inf]])
-_PROPOSALS = np.array(MEASURED_SEARCH.proposals)
+_NOMINAL_AND_OPTIMISTIC = np.array([ProposalKind(error_share=0.0), ProposalKind(error_share=1.0)])
 
 
-class Prospect(NamedTuple):
-    """The least cost on some curves, and that if they overstate the losses by their error."""
+class PredictedCost(NamedTuple):
+    """The least cost of a feasible profile on some curves, or infinity if they show none."""
 
     nominal: float
+    """If the curves are right."""
     optimistic: float
+    """If they overstate the losses by their likely error."""
 
 
 class MeasuredSearch:
-    """`scored` holds the profiles scored so far and the constraints, and `guide` gives curves whose
-    shape to follow. `spreads` are those of lead-time demand, by site.
+    """Adds profiles to `scored`, which holds the constraints and every score so far.
+
+    `guide` gives the current corrected curves, and `spreads` are the standard deviations of
+    lead-time demand by site.
     """
 
     def __init__(
@@ -42,70 +51,102 @@ class MeasuredSearch:
         guide: Callable[[], Curves],
         spreads: Floats,
         granularity: float,
+        params: SolveParams,
     ) -> None:
-        self.scored, self.network, self._guide = scored, network, guide
-        self._spreads, self._granularity = spreads, granularity
-        self._error = MEASURED_SEARCH.curve_error + MEASURED_SEARCH.granular_error * granularity
+        self.scored = scored
+        self.network = network
+        self._guide = guide
+        self._spreads = spreads
+        self._granularity = granularity
+        self._params = params
+        own = params.measured_search
+        self._error = own.curve_error + own.granular_curve_error * granularity
+        self._kinds = np.array(own.proposals)
         self._by_depot_level: dict[int, MeasuredCurves] = {}
 
-    def measure(self, centre: Ints, reach: float = MEASURED_SEARCH.reach) -> MeasuredCurves:
-        trials = trial_profiles(centre, self._spreads * reach, self.scored.constraints)
-        (levels, _), tables = self._guide()
-        row = np.abs(levels[:, 0, 0] - centre[0]).argmin()
-        curves = fit_curves(trials, self.scored.score(trials), levels[row], tables[row])
-        self._by_depot_level[int(centre[0])] = curves
+    def measure(self, anchor: Ints, reach: float | None = None) -> MeasuredCurves:
+        """Simulate each centre about `reach` standard deviations either side of its level.
+
+        The curves replace any that there were at the anchor's depot level.
+        """
+        if reach is None:
+            reach = self._params.measured_search.reach_deviations
+        trials = trial_profiles(anchor, self._spreads * reach, self.scored.constraints)
+        guide = self._guide()
+        row = guide.nearest_row(anchor[0])
+        scores = self.scored.score(trials)
+        curves = fit_curves(trials, scores, guide.grid.levels[row], guide.tables[row])
+        self._by_depot_level[int(anchor[0])] = curves
         return curves
 
     def forget_curves(self) -> None:
         self._by_depot_level.clear()
 
-    def prospect(self, curves: MeasuredCurves) -> Prospect:
+    def predict_cost(self, curves: MeasuredCurves) -> PredictedCost:
+        """What the curves promise, without any simulation."""
         _, scores = self.propose(curves, _NOMINAL_AND_OPTIMISTIC, np.inf, 1)
-        return Prospect(*[np.inf, np.inf, *scores[:, COST].tolist()][-2:])
+        costs = scores[:, COST].tolist()
+        # A kind with no feasible profile has no row, and the nominal kind is the first to fail.
+        return PredictedCost(*[np.inf] * (2 - len(costs)), *costs)
 
     def descend(self, rounds: int) -> None:
-        """Each round scores the proposals at the depot level that promises most."""
-        scored, params = self.scored, MEASURED_SEARCH
-        prospects = {level: self.prospect(own) for level, own in self._by_depot_level.items()}
-        left = round(rounds * (1 + params.granular_rounds * self._granularity))
-        for _ in range(left * params.long_move_rounds):
-            ceiling = scored.ceiling() * (1 - params.min_gain)
-            hopes = {
-                level: min(nominal, ceiling) + optimistic
-                for level, (nominal, optimistic) in prospects.items()
-                if optimistic < ceiling
+        """Try proposals until the rounds are used up, or no depot level promises a saving."""
+        own = self._params.measured_search
+        predictions = {
+            level: self.predict_cost(curves) for level, curves in self._by_depot_level.items()
+        }
+        rounds_left = round(rounds * (1 + own.granular_rounds * self._granularity))
+        for _ in range(rounds_left * own.max_rounds_factor):
+            ceiling = self.scored.ceiling() * (1 - own.min_saving)
+            ranks = {
+                level: min(predicted.nominal, ceiling) + predicted.optimistic
+                for level, predicted in predictions.items()
+                if predicted.optimistic < ceiling
             }
-            if not hopes or left == 0:
+            if not ranks or rounds_left == 0 or not self._params.heuristics.measured_search:
                 break
-            level = min(hopes, key=hopes.__getitem__)
-            prospects[level] = self._try_proposals(self._by_depot_level[level], ceiling)
-            left -= ceiling == np.inf or not is_long_move(ceiling, scored.ceiling())
+            level = min(ranks, key=ranks.__getitem__)
+            predictions[level] = self._try_proposals(self._by_depot_level[level], ceiling)
+            # After a long move there is probably more to gain, so that round is not counted.
+            if ceiling == np.inf or not is_long_move(ceiling, self.scored.ceiling(), self._params):
+                rounds_left -= 1
 
-    def _try_proposals(self, curves: MeasuredCurves, ceiling: float) -> Prospect:
-        """Score them, and fit the curves to the best. Gives what those then still promise."""
-        scored, max_losses = self.scored, self.scored.constraints.max_losses
-        profiles, predicted = self.propose(curves, _PROPOSALS, ceiling, WIDTH // len(_PROPOSALS))
-        if len(scored.unseen(profiles)) == 0:
-            return Prospect(np.inf, np.inf)
-        scores = scored.score(profiles)
-        row = best_row(scores, max_losses, np.inf, abs(scores[0, COST]) / 2)
-        errors = scores[row] - predicted[row]
-        is_off = (np.abs(errors[DIRECT_LOSS:]) > MEASURED_SEARCH.remeasure_error * max_losses).any()
-        is_far = is_long_move(curves.tables[0, 0, 0, COST], scores[row, COST])
-        if (is_off or is_far or self._granularity) and (profiles[row] != curves.centre).any():
-            return self.prospect(self.measure(profiles[row], MEASURED_SEARCH.second_reach))
-        curves.tables[0, 0, 0, : len(errors)] += errors
-        nominal, _ = self.prospect(curves)
-        return Prospect(nominal, nominal)
+    def _try_proposals(self, curves: MeasuredCurves, ceiling: float) -> PredictedCost:
+        """Simulate them, and fit the curves to the best. Gives what the curves then promise."""
+        own = self._params.measured_search
+        max_losses = self.scored.constraints.max_losses
+        profiles, predicted = self.propose(curves, self._kinds, ceiling, WIDTH // len(self._kinds))
+        if len(self.scored.unseen(profiles)) == 0:
+            return PredictedCost(np.inf, np.inf)
+        scores = self.scored.score(profiles)
+        # Exceeding an allowed loss by some share is penalised by half that share of the cost.
+        best = best_row(scores, max_losses, np.inf, abs(scores[0, COST]) / 2)
+        errors = scores[best] - predicted[best]
+
+        is_mispredicted = (np.abs(errors[DIRECT_LOSS:]) > own.remeasure_error * max_losses).any()
+        is_far = is_long_move(curves.anchor_score[COST], scores[best, COST], self._params)
+        is_unreliable = is_mispredicted or is_far or self._granularity > 0
+        has_moved = (profiles[best] != curves.anchor).any()
+        if is_unreliable and has_moved and self._params.heuristics.remeasuring:
+            return self.predict_cost(self.measure(profiles[best], own.remeasure_reach_deviations))
+
+        # Shifted by their error, the curves are right at the best proposal: no optimism is left.
+        curves.anchor_score[:] += errors
+        nominal = self.predict_cost(curves).nominal
+        return PredictedCost(nominal, nominal)
 
     def propose(
         self, curves: MeasuredCurves, kinds: Floats, ceiling: float, count: int
     ) -> tuple[Ints, Floats]:
-        max_losses, holding_cost = self.scored.constraints.max_losses, self.network.holding_cost
+        """The `count` cheapest profiles of each kind below `ceiling`, with predicted scores."""
+        max_losses = self.scored.constraints.max_losses
+        cost_step = self.network.holding_cost
+        nodes = self._params.measured_search.nodes_per_site * len(curves.anchor)
         return cheapest_measured(
-            curves, max_losses, self._error, kinds, ceiling, holding_cost, count
+            curves, max_losses, self._error, kinds, ceiling, cost_step, count, nodes
         )
 
 
-def is_long_move(cost: float, other: float) -> bool:
-    return abs(other - cost) > MEASURED_SEARCH.long_move * abs(cost)
+def is_long_move(cost: float, new_cost: float, params: SolveParams) -> bool:
+    """Whether the cost changed so much that curves made before the move may no longer hold."""
+    return abs(new_cost - cost) > params.lateral_search.long_move_share * abs(cost)

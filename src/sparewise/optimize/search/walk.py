@@ -1,0 +1,149 @@
+"""A longer search for centres that share their stock.
+
+When centres lend much to each other, the worth of a unit at one depends on the stock at the others,
+so the effects of moves do not add up and the measured curves hold only for small moves. The walk is
+a variable neighbourhood descent: it repeats one kind of move while that pays, and then turns to the
+next. It may pass through slightly infeasible profiles, since it minimises cost plus priced losses.
+Every profile that it scores is recorded, and the caller takes the cheapest feasible one.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from sparewise.model.network import COST, DIRECT_LOSS, Ints
+from sparewise.model.simulation.vectors import WIDTH
+from sparewise.optimize.search.lagrangian import row_prices
+from sparewise.optimize.search.measured_search import MeasuredSearch
+from sparewise.optimize.search.moves import unit_transfers
+from sparewise.optimize.tuning import SolveParams
+
+# The pattern moves repeat the net effect of this many of the last steps.
+_PATTERN_LENGTHS = (1, 2, 4)
+# A loss below this share of that allowed earns no more credit.
+_LEAST_LOSS_RATIO = 0.5
+
+
+class Walk:
+    """One walk from `start`. Each kind of move gives candidates for the next step of its trail."""
+
+    def __init__(
+        self, search: MeasuredSearch, start: Ints, depot_step: int, params: SolveParams
+    ) -> None:
+        self._search = search
+        self._scored = search.scored
+        self._depot_step = depot_step
+        self._params = params.walk
+        self._heuristics = params.heuristics
+        self._kinds = np.array(params.walk.proposals)
+        self._trail = [start]
+        self._reach = params.walk.reach_deviations
+        self._loss_prices = np.zeros(2)
+
+    def run(self, orders: int) -> None:
+        """Walk until no kind of move pays, then again with smaller steps.
+
+        `orders` is the length of the stream. The search is left with curves around the last step.
+        """
+        params = self._params
+        moves = [self._move_centres]
+        if self._heuristics.walk_transfers:
+            moves.append(self._move_to_neighbour)
+        if self._heuristics.walk_depot_moves:
+            moves.append(partial(self._move_depot, self._depot_step))
+            moves.append(partial(self._move_depot, -self._depot_step))
+        turn = 0
+        failures = 0
+        for _ in range(min(params.max_moves, max(params.max_orders // orders, len(moves)))):
+            if self._step_to_best(moves[turn]()):
+                failures = 0
+                continue
+            turn = (turn + 1) % len(moves)
+            failures += 1
+            if failures == len(moves):
+                has_small_steps = self._reach < params.reach_deviations
+                if has_small_steps or not self._heuristics.walk_smaller_steps:
+                    break
+                self._reach *= params.smaller_step_factor
+                turn = 0
+                failures = 0
+        self._search.forget_curves()
+        self._search.measure(self._trail[-1], self._reach)
+
+    def _move_centres(self) -> Ints:
+        """What curves measured here propose, and the pattern moves."""
+        current = self._trail[-1]
+        if not self._heuristics.walk_pattern_moves:
+            return self._proposals(current, WIDTH)
+        patterns = self._pattern_moves()
+        return np.vstack([patterns, self._proposals(current, WIDTH - len(patterns))])
+
+    def _pattern_moves(self) -> Ints:
+        """Hooke and Jeeves: repeat the last improving steps at this depot level, once and twice."""
+        current = self._trail[-1]
+        trail = [profile for profile in self._trail if profile[0] == current[0]]
+        earlier = [trail[max(len(trail) - 1 - steps, 0)] for steps in _PATTERN_LENGTHS]
+        directions = current - np.array(earlier)
+        return np.asarray(current + np.vstack([directions, 2 * directions]))
+
+    def _move_to_neighbour(self) -> Ints:
+        """For each pair of near centres, move a share of one's stock to the other."""
+        current = self._trail[-1]
+        transfers = unit_transfers(self._search.network)
+        givers_stock = current[transfers.argmin(axis=1)]
+        share = self._params.transfer_share * self._reach / self._params.reach_deviations
+        units = np.ceil(givers_stock * share).astype(np.int64)
+        return np.asarray(current + transfers * units[:, None])
+
+    def _move_depot(self, change: int) -> Ints:
+        """Change the depot's level, and the centres' the other way in proportion to their stock.
+
+        Gives that profile, and what curves measured around it propose.
+        """
+        current = self._trail[-1]
+        constraints = self._scored.constraints
+        level = min(max(current[0] + change, constraints.lowest[0]), constraints.highest[0])
+        if level == current[0]:
+            return current[None, :]
+        # Rounding the running total, and not each centre's part, keeps the sum right.
+        weights = current[1:] + 1e-9
+        running_shares = weights.cumsum() / weights.sum()
+        running_units = running_shares * (current[0] - level) * self._params.depot_compensation
+        changes = np.diff(np.rint(running_units).astype(np.int64), prepend=0)
+        anchor = constraints.clip(np.append(level, current[1:] + changes))
+        return np.vstack([anchor, self._proposals(anchor, WIDTH)])
+
+    def _proposals(self, anchor: Ints, count: int) -> Ints:
+        """Up to `count` profiles from curves measured around `anchor`.
+
+        Also sets the prices of the two losses, to the Lagrange multipliers on those curves.
+        """
+        search = self._search
+        curves = search.measure(anchor, self._reach)
+        max_losses = self._scored.constraints.max_losses
+        prices = row_prices(curves.tables[0], max_losses, search.network.holding_cost)
+        self._loss_prices = prices[DIRECT_LOSS:]
+        return search.propose(curves, self._kinds, np.inf, count // len(self._kinds))[0]
+
+    def _step_to_best(self, candidates: Ints) -> bool:
+        """Simulate the candidates, and step to the one of least value if it saves enough.
+
+        With r as a loss over that allowed, the value is the cost plus, for each of the two losses,
+
+            price * allowed loss * log(r)  +  penalty * current cost * max(r - 1, 0)^2.
+
+        The logarithm is there because each halving of a loss takes about the same stock.
+        """
+        constraints = self._scored.constraints
+        profiles = np.vstack([self._trail[-1], constraints.clip(candidates)])
+        scores = self._scored.score(profiles)
+        current_cost = scores[0, COST]
+        ratios = (scores[:, DIRECT_LOSS:] / constraints.max_losses).clip(_LEAST_LOSS_RATIO)
+        values = scores[:, COST] + np.log(ratios) @ (self._loss_prices * constraints.max_losses)
+        squared_excess = ((ratios - 1).clip(0) ** 2).sum(axis=1)
+        values += self._params.excess_loss_penalty * current_cost * squared_excess
+        best = values.argmin()
+        if values[best] >= values[0] - self._params.min_saving * current_cost:
+            return False
+        self._trail.append(profiles[best])
+        return True

@@ -14,6 +14,7 @@ _JUDGE_ORDERS = 12_000_000
 
 
 def make_judge(part: Part, rng: np.random.Generator):
+    """A function that gives a profile's cost and two services, from a long plain simulation."""
     count = int(_JUDGE_ORDERS / part.order_sizes.mean**0.3)
     streams = [draw(part, count // 12, rng) for _ in range(12)]
 
@@ -28,22 +29,27 @@ def least_cost(part: Part, plan: Plan, judge, rng: np.random.Generator) -> tuple
     """The slow search's best, with and without laterals, from the plan and from other starts."""
     count = int(1_000_000 / part.order_sizes.mean**0.6)
     streams = draw(part, count // 8, rng), draw(part, count, rng)
-    starts = [plan.profile]
-    starts += [optimize(part, laterals=rule, seed=1).profile for rule in ("never", "always")]
-    if part.order_sizes.mean == 1:
-        starts.append(plan.metric_promised.profile)
     found = []
     for use_laterals in (False, True):
         search = SlowSearch(System(part, use_laterals), *streams, judge)
-        own = [starts[1 + use_laterals], *starts[: plan.use_laterals == use_laterals], *starts[3:]]
+        own = [optimize(part, laterals="always" if use_laterals else "never", seed=1).profile]
+        if plan.use_laterals == use_laterals:
+            own.append(plan.profile)
+        if part.order_sizes.mean == 1:
+            own.append(plan.metric_promised.profile)
         found.append((*search.cheapest(list(dict.fromkeys(own))), use_laterals))
     return min(found)
 
 
 def measure(parts: list[Part], searched: int) -> str:
-    misses, errors, costs, metric_misses = [], [], [], []
+    """Judge every plan's promise, and the cost of the first `searched` of them."""
+    misses = []
+    errors = []
+    costs = []
+    metric_misses = []
     for index, part in enumerate(parts):
-        plan, rng = optimize(part), np.random.default_rng(index)
+        plan = optimize(part)
+        rng = np.random.default_rng(index)
         judge = make_judge(part, rng)
         cost, *service = judge(System(part, plan.use_laterals), plan.profile)
         targets = np.array([part.direct_service_target, part.window_service_target])

@@ -1,4 +1,4 @@
-"""How often is a three-centre plan over 5% too dear? Judged by a search that is near exhaustive.
+"""How often is a three-centre plan over 5% too expensive? Judged by an almost exhaustive search.
 
 It tries a grid of profiles from no stock to ample stock, which for most single-unit parts is every
 profile. Longer and longer streams sift them, and the plain simulator judges those that are left.
@@ -14,15 +14,16 @@ from benchmarks.slow_search import ManyAtOnce
 from sparewise import Part, Plan, optimize
 from tests.parts import lumpy_part, random_part
 
-_TOO_DEAR = 0.05
-_DEPOT_LEVELS, _CENTRE_LEVELS = 24, 13
+_EXCESS_COST = 0.05
+_DEPOT_LEVELS = 24
+_CENTRE_LEVELS = 13
 # The orders of each sieve, and how far it lets a loss exceed that allowed: a share, plus an amount.
 _SIEVES = ((2_000, 0.4, 0.02), (30_000, 0.1, 0.006), (400_000, 0.02, 0.002))
 _JUDGED = 6
 
 
 def grid(part: Part, plan: Plan) -> np.ndarray:
-    """Those with so much stock that holding it alone costs more than the plan are left out."""
+    """The profiles to try, without those whose holding cost alone exceeds the plan's cost."""
     rates = np.array([site.demand_per_year / 365 for site in part.centres])
     on_order = rates @ [part.lead_time_days + site.transit_days for site in part.centres]
     most = on_order + plan.total_cost / part.holding_cost_per_year
@@ -38,9 +39,10 @@ def grid(part: Part, plan: Plan) -> np.ndarray:
 
 
 def much_cheaper(part: Part, plan: Plan, rng: np.random.Generator) -> tuple | None:
-    """The cost and the policy of one that meets both targets for much less than the plan."""
+    """The plan's excess cost, a much cheaper feasible profile, and its service to spare."""
     allowed = 1 - np.array([part.direct_service_target, part.window_service_target])
-    streams, judge = {}, None
+    streams = {}
+    judge = None
     for system in (System(part, False), System(part, True)):
         profiles = grid(part, plan)
         for orders, share, amount in _SIEVES:
@@ -48,14 +50,14 @@ def much_cheaper(part: Part, plan: Plan, rng: np.random.Generator) -> tuple | No
                 streams[orders] = streams.get(orders) or draw(part, orders, rng)
                 scores = ManyAtOnce(system, streams[orders], profiles[-1]).score(profiles)
                 excess = (1 - scores[:, 1:] - allowed * (1 + share) - amount).max(axis=1)
-                is_cheap = scores[:, 0] * (1 + _TOO_DEAR) < plan.total_cost * (1 + share / 8)
+                is_cheap = scores[:, 0] * (1 + _EXCESS_COST) < plan.total_cost * (1 + share / 8)
                 is_kept = is_cheap & (excess <= 0)
                 profiles = profiles[is_kept][excess[is_kept].argsort()[:1500]]
         for profile in map(tuple, profiles[:_JUDGED].tolist()):
             judge = judge or make_judge(part, rng)
             cost, *service = judge(system, profile)
             ours = judge(System(part, plan.use_laterals), plan.profile)[0]
-            if (1 - np.array(service) <= allowed).all() and ours > cost * (1 + _TOO_DEAR):
+            if (1 - np.array(service) <= allowed).all() and ours > cost * (1 + _EXCESS_COST):
                 return ours / cost - 1, profile, min(allowed - 1 + service)
     return None
 
@@ -65,18 +67,19 @@ def main() -> None:
     parser.add_argument("--parts", type=int, default=1000)
     parser.add_argument("--first", type=int, default=20_000, help="the first part's seed")
     parser.add_argument("--lumpy", action="store_true", help="order sizes and uncertain rates")
-    options, count = parser.parse_args(), 0
+    options = parser.parse_args()
+    count = 0
     for seed in range(options.first, options.first + options.parts):
         part = (lumpy_part if options.lumpy else random_part)(seed, 3)
         plan = optimize(part)
         if found := much_cheaper(part, plan, np.random.default_rng(seed)):
             count += 1
             print(
-                f"{seed}: {plan.profile} is {found[0]:.0%} dearer than {found[1]}, which has "
+                f"{seed}: {plan.profile} costs {found[0]:.0%} more than {found[1]}, which has "
                 f"{100 * found[2]:.2f} points to spare",
                 flush=True,
             )
-    print(f"{count} of {options.parts} parts are over {_TOO_DEAR:.0%} too dear")
+    print(f"{count} of {options.parts} parts are over {_EXCESS_COST:.0%} too expensive")
 
 
 if __name__ == "__main__":

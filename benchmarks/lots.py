@@ -19,14 +19,14 @@ def single_site(seed, demand):
 
 
 def against_enumeration(seeds):
+    """How far a plan without laterals is above the least cost of any quantity and levels."""
     for name, make in {
         "one site": lambda seed: single_site(seed, (0.5, 600)),
         "2 centres, up to 400 a year": lambda seed: random_part(seed, 2, (60, 400)),
         "3 centres": lambda seed: random_part(seed, 3),
     }.items():
-        parts = [
-            with_lots(make(seed), seed) for seed in seeds[: len(seeds) // (1 + 3 * ("400" in name))]
-        ]
+        count = len(seeds) // 4 if "400" in name else len(seeds)  # those take long to enumerate
+        parts = [with_lots(make(seed), seed) for seed in seeds[:count]]
         gaps = np.array(
             [optimize(p, laterals="never").total_cost / least_cost(p) - 1 for p in parts]
         )
@@ -34,11 +34,14 @@ def against_enumeration(seeds):
 
 
 def against_simulation(seeds):
+    """How far a plain simulation finds the promised service and cost to be off."""
     for make, centres in ((random_part, 3), (random_part, 10), (lumpy_part, 3), (lumpy_part, 10)):
-        misses, errors = [], []
+        misses = []
+        errors = []
         for seed in seeds:
             part = with_lots(make(seed, centres), seed)
-            plan, judge = optimize(part), make_judge(part, np.random.default_rng(seed))
+            plan = optimize(part)
+            judge = make_judge(part, np.random.default_rng(seed))
             system = System(part, plan.use_laterals, plan.order_quantity)
             cost, direct, window = judge(system, plan.profile)
             misses += [part.direct_service_target - direct, part.window_service_target - window]
@@ -70,9 +73,11 @@ def time_ratios(seeds):
         seconds = dict.fromkeys(forms, 0.0)
         for turn, seed in enumerate([1, *seeds]):
             for form, change in forms.items():
-                part, start = change(make(seed), seed), time.process_time()
+                part = change(make(seed), seed)
+                start = time.process_time()
                 optimize(part, laterals=laterals)
-                seconds[form] += (time.process_time() - start) * (turn > 0)
+                if turn > 0:  # the first turn loads the kernels
+                    seconds[form] += time.process_time() - start
         plain = seconds.pop("none")
         ratios = ", ".join(f"{form} {each / plain:.2f}" for form, each in seconds.items())
         print(

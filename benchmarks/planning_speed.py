@@ -16,7 +16,8 @@ from sparewise.demand.estimate import estimate_demand
 from sparewise.inputs.load import read_inputs
 from tests.parts import DREDGING, lumpy_part, random_part, with_sites
 
-_TURN, _ROUNDS = 100, 8
+_PARTS_PER_TURN = 100
+_ROUNDS = 8
 
 
 def yardstick() -> float:
@@ -34,8 +35,8 @@ def cpu_seconds_per_part(parts: list[Part]) -> float:
 
 def wall_seconds(work, items: list, threads: int) -> float:
     start = time.perf_counter()
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, items))
+    with ThreadPoolExecutor(threads) as executor:
+        list(executor.map(work, items))
     return time.perf_counter() - start
 
 
@@ -44,11 +45,13 @@ def two_thread_gains(parts: list[Part]) -> np.ndarray:
 
     A shared machine's speed drifts within seconds, so they take many short turns.
     """
-    system, stream = System(DREDGING, True), draw(DREDGING, 100_000, np.random.default_rng(0))
+    system = System(DREDGING, True)
+    stream = draw(DREDGING, 100_000, np.random.default_rng(0))
     jobs = (optimize, lambda _: [system.score(stream, (26, 8, 3, 4)) for _ in range(100)])
     for job in jobs:
         job(parts[0])
-    turns = [parts[start : start + _TURN] for start in range(0, len(parts), _TURN)] * _ROUNDS
+    starts = range(0, len(parts), _PARTS_PER_TURN)
+    turns = [parts[start : start + _PARTS_PER_TURN] for start in starts] * _ROUNDS
     seconds = np.sum(
         [[[wall_seconds(job, turn, n) for n in (1, 2)] for job in jobs] for turn in turns], axis=0
     )
@@ -70,7 +73,8 @@ def estimated_parts(count: int, centres: int) -> list[Part]:
 def catalogues(count: int, folder: Path | None) -> dict[str, list[Part]]:
     if folder:
         return {folder.name: read_parts(folder, count)}
-    seeds, few = range(1000, 1000 + count), range(1000, 1000 + count // 5)
+    seeds = range(1000, 1000 + count)
+    few = range(1000, 1000 + count // 5)
     return {
         "10 centres, estimated": estimated_parts(count, 10),
         "50 centres, estimated": estimated_parts(count // 2, 50),

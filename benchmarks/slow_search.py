@@ -35,18 +35,19 @@ class ManyAtOnce:
         np.testing.assert_allclose(self.score([checked_at])[0], expected, rtol=1e-3, atol=1e-5)
 
     def score(self, profiles) -> np.ndarray:
-        return score_by_serving(self.network, self.orders, np.array(profiles)) * [1, -1, -1] + [
-            0,
-            1,
-            1,
-        ]
+        """A row for each profile: its cost and its two services."""
+        scores = score_by_serving(self.network, self.orders, np.array(profiles))
+        scores[:, 1:] = 1 - scores[:, 1:]
+        return scores
 
 
 class SlowSearch:
     """Screens neighbours on `short`, ranks the best on `long`, and lets `judge` decide."""
 
     def __init__(self, system: System, short: Stream, long: Stream, judge) -> None:
-        self.system, self.streams, self.judge = system, (short, long), judge
+        self.system = system
+        self.streams = (short, long)
+        self.judge = judge
         part = system.part
         self.targets = np.array([part.direct_service_target, part.window_service_target])
         self.seen = ({}, {})
@@ -56,18 +57,19 @@ class SlowSearch:
         self.scorers = [ManyAtOnce(self.system, stream, starts[0]) for stream in self.streams]
         self.offset = self.judge(self.system, starts[0]) - self._score(1, starts[0])
         for start in starts:
-            step = (
-                max(max(start[1:] or start) // 10, 1)
-                if self.system.part.order_sizes.mean > 1
-                else 1
-            )
+            step = 1
+            if self.system.part.order_sizes.mean > 1:
+                step = max(max(start[1:] or start) // 10, 1)
             while step:
-                start, step = self._descend(start, step), step // 3
+                start = self._descend(start, step)
+                step //= 3
         spare = _JUDGED
         for profile, score in sorted(self.seen[1].items(), key=lambda item: item[1][0]):
-            if self._miss(score + self.offset) > 0.0005 * (spare > _JUDGED / 2):
+            tolerance = 0.0005 if spare > _JUDGED / 2 else 0.0
+            if self._miss(score + self.offset) > tolerance:
                 continue
-            truth, spare = self.judge(self.system, profile), spare - 1
+            truth = self.judge(self.system, profile)
+            spare -= 1
             if self._miss(truth) == 0:
                 return truth[0], profile
             self.offset = truth - score
@@ -79,7 +81,8 @@ class SlowSearch:
         return self._scores(level, [profile])[0]
 
     def _scores(self, level: int, profiles) -> np.ndarray:
-        profiles, seen = [tuple(map(int, profile)) for profile in profiles], self.seen[level]
+        profiles = [tuple(map(int, profile)) for profile in profiles]
+        seen = self.seen[level]
         if new := [profile for profile in profiles if profile not in seen]:
             seen.update(zip(new, self.scorers[level].score(new), strict=True))
         return np.array([seen[profile] for profile in profiles])
@@ -88,39 +91,41 @@ class SlowSearch:
         return np.maximum(self.targets - scores[..., 1:], 0).sum(axis=-1)
 
     def _merit(self, scores: np.ndarray) -> np.ndarray:
-        overdrawn = (np.maximum(self.targets - scores[..., 1:], 0) / (1 - self.targets)).sum(
-            axis=-1
-        )
-        return scores[..., 0] * (1 + overdrawn + 0.002 * (overdrawn > 0))
+        """The cost, raised by the shares by which the losses exceed those allowed."""
+        misses = np.maximum(self.targets - scores[..., 1:], 0)
+        excess = (misses / (1 - self.targets)).sum(axis=-1)
+        return scores[..., 0] * np.where(excess > 0, 1 + excess + 0.002, 1.0)
 
     def _descend(self, start, step: int) -> tuple[int, ...]:
         """Move to the best neighbour not yet visited, until some such moves bring nothing."""
-        centre, visited, patience = tuple(start), set(), _PATIENCE
-        best = (self._merit(self._score(1, centre) + self.offset), centre)
+        current = tuple(start)
+        visited = set()
+        patience = _PATIENCE
+        best = (self._merit(self._score(1, current) + self.offset), current)
         while patience:
-            visited.add(centre)
-            moves = [p for p in self._short_list(centre, step) if p not in visited]
+            visited.add(current)
+            moves = [p for p in self._short_list(current, step) if p not in visited]
             if not moves:
                 break
-            merit, centre = min(
+            merit, current = min(
                 zip(self._merit(self._scores(1, moves) + self.offset), moves, strict=True)
             )
             patience = _PATIENCE if merit < best[0] else patience - 1
-            best = min(best, (merit, centre))
+            best = min(best, (merit, current))
         return best[1]
 
-    def _short_list(self, centre, step: int) -> list[tuple[int, ...]]:
+    def _short_list(self, current, step: int) -> list[tuple[int, ...]]:
         """Predict all moves of up to three steps, or four in small networks; screen the best."""
-        units = step * np.eye(len(centre), dtype=int)
+        units = step * np.eye(len(current), dtype=int)
         singles = np.vstack([0 * units[:1], units, -units, 2 * units[:1], -2 * units[:1]])
-        singles = singles[(centre + singles >= 0).all(axis=1)]
-        base = self._score(1, centre) + self.offset
-        effects = self._scores(1, centre + singles) + self.offset - base
-        depth = 4 if len(centre) < 15 else 3
+        singles = singles[(current + singles >= 0).all(axis=1)]
+        base = self._score(1, current) + self.offset
+        effects = self._scores(1, current + singles) + self.offset - base
+        depth = 4 if len(current) < 15 else 3
         picks = np.array(list(combinations_with_replacement(range(len(singles)), depth)))
         picks = picks[self._merit(base + effects[picks].sum(axis=1)).argsort()[:2000]]
-        profiles = centre + singles[picks].sum(axis=1)
+        profiles = current + singles[picks].sum(axis=1)
         profiles = list(dict.fromkeys(map(tuple, profiles[(profiles >= 0).all(axis=1)].tolist())))
         profiles = profiles[: 6 * _SHORT_LIST]
-        screened = self._scores(0, profiles) + base - self._score(0, centre)
+        screened = self._scores(0, profiles) + base - self._score(0, current)
         return [profiles[index] for index in self._merit(screened).argsort()[:_SHORT_LIST]]

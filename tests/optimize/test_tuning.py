@@ -45,7 +45,7 @@ def test_no_step_falls_back_on_the_default_parameters(part, monkeypatch):
 
 
 def test_the_ablation_switches_off_only_what_ran_on_a_part():
-    usual, without = ablate(DREDGING, ["curve_correction", "closer_quantities"])
+    usual, without = ablate(DREDGING, ["curve_correction", "depot_tuning"])
     assert usual.cost == plan(DREDGING).total_cost
     assert list(without) == ["curve_correction"]
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from sparewise.model.evaluators import SimulationEvaluator
-from sparewise.model.network import Ints, Network
+from sparewise.model.network import DIRECT_LOSS, Floats, Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.model.simulation.sampling import OrderSample
@@ -13,6 +15,8 @@ from sparewise.optimize.confirmation import Confirmer
 from sparewise.optimize.constraints import Constraints, Scored, losses, service_margins
 from sparewise.optimize.instance import Instance, simulation_precision
 from sparewise.optimize.planner import verified_optimum
+from sparewise.optimize.search.curves import Curves
+from sparewise.optimize.search.knapsack import solve_knapsack
 from sparewise.optimize.tuning import DEFAULT_PARAMS
 from sparewise.settings import Laterals
 
@@ -85,6 +89,29 @@ def confirm_twice(
     if is_accepted(goal, result):
         _, result = _confirmer(find, network, goal, judges[1]).trim(found, result)
     return result
+
+
+def nearest_misses(
+    curves: Curves,
+    constraints: Constraints,
+    slack: Floats,
+    ceiling: float,
+    holding_cost: float,
+    count: int,
+) -> Ints:
+    """The least infeasible profiles below `ceiling`, within `slack` times the losses allowed."""
+    max_losses = constraints.max_losses * slack
+    keep = 3000
+    nodes = DEFAULT_PARAMS.curves.node_limit
+    picks = solve_knapsack(
+        curves.tables, max_losses, ceiling, holding_cost, keep, nodes, True
+    ).picks
+    rows = picks[:, -1:]
+    options = picks[:, :-1]
+    scores = curves.tables[rows, np.arange(options.shape[1]), options].sum(axis=1)
+    slack_used = (scores[:, DIRECT_LOSS:] / constraints.max_losses - 1) / (slack - 1)
+    nearest = slack_used.max(axis=1).argsort(kind="stable")[:count]
+    return curves.profiles(picks[nearest])
 
 
 def _confirmer(find: Search, network: Network, goal: Constraints, judge: Judge) -> Confirmer:

@@ -27,13 +27,11 @@ class Candidate(NamedTuple):
     """The cheapest feasible profile found on one network.
 
     `search` found it, and can find another if the confirmation shows its losses to be off.
-    `is_lengthened` says that it has left the part's usual stream for a longer one.
     """
 
     network: Network
     found: Scored
     search: Search
-    is_lengthened: bool = False
 
 
 class Candidates(NamedTuple):
@@ -188,5 +186,4 @@ def _optimum_with_laterals(
         constraints = correct_for_bias(constraints, Scored(profile, sampled), exact, params)
     reoptimise = _within_caps(instance, search.reoptimise, network, orders, fullest)
     found = reoptimise(constraints)
-    is_lengthened = search.orders > len(orders.days)
-    return Candidate(instance.network, found, reoptimise, is_lengthened)
+    return Candidate(instance.network, found, reoptimise)

@@ -45,21 +45,17 @@ def confirm_cheapest(instance: Instance, candidates: Candidates) -> Evaluation:
 
     both = (candidates.without_laterals, candidates.with_laterals)
     first, *others = sorted(filter(None, both), key=ranked_cost)
-    found, result = _confirm(instance, constraints, first)
+    result = _confirm(instance, constraints, first)
     if not others or not params.heuristics.second_candidate:
         return result
 
     second = others[0]
     is_first_accepted = is_accepted(constraints, result, params)
-    if instance.is_simulated(second.network):
-        # Two searches on the same orders have about the same bias.
-        has_same_bias = result.evaluator != "exact" and first.is_lengthened == second.is_lengthened
-        if has_same_bias and params.heuristics.second_candidate_bias:
-            corrected = _next_constraints(constraints, found, result, 0, params)
-            second = second._replace(found=second.search(corrected))
-        if is_first_accepted and _is_clearly_more_expensive(second, result, params):
-            return result
-    _, other = _confirm(instance, constraints, second)
+    # An exact figure costs nothing to get, but a simulation must have a chance to pay.
+    is_simulated = instance.is_simulated(second.network)
+    if is_simulated and is_first_accepted and _is_clearly_more_expensive(second, result, params):
+        return result
+    other = _confirm(instance, constraints, second)
     if is_first_accepted and not is_accepted(constraints, other, params):
         return result
     if result.use_laterals:
@@ -81,43 +77,21 @@ def _is_clearly_more_expensive(
     return candidate.found.cost > cost + tolerance
 
 
-def _next_constraints(
-    constraints: Constraints,
-    found: Scored,
-    result: Evaluation,
-    rejections: int,
-    params: SolveParams,
-) -> Constraints:
-    """What a search must meet for its next profile to be accepted, with a small reserve.
-
-    The reserve grows with each rejection, and with the change in loss that is asked for.
-    """
-    own = params.confirmation
-    acceptable = acceptable_losses(constraints, result, params)
-    shift = abs((losses(result) / acceptable).max() - 1)
-    reserve = own.first_reserve * own.reserve_growth**rejections
-    reserve += own.reserve_per_shift * min(shift, 1.0)
-    stricter = constraints._replace(max_losses=acceptable * (1 - reserve))
-    return correct_for_bias(stricter, found, result, params)
-
-
-def _confirm(
-    instance: Instance, constraints: Constraints, candidate: Candidate
-) -> tuple[Scored, Evaluation]:
-    """The search's last profile with its score, and the confirmed figures of the one to use."""
+def _confirm(instance: Instance, constraints: Constraints, candidate: Candidate) -> Evaluation:
+    """The confirmed figures of the candidate, or of the profile that replaces it."""
     params = instance.params
     evaluator = instance.evaluator(candidate.network, "confirm")
     if not evaluator.is_simulated:
-        return candidate.found, evaluator.evaluate(candidate.found.profile)
+        return evaluator.evaluate(candidate.found.profile)
     confirmer = Confirmer(candidate.search, candidate.network, constraints, evaluator, params)
     found, result = confirmer.accept_or_repair(candidate.found)
     was_raised = result.profile != tuple(found.profile)
     if was_raised or not is_accepted(constraints, result, params):
-        return found, result
+        return result
     found, result = confirmer.trim(found, result)
     if granularity(candidate.network, found.cost, params) and params.heuristics.near_misses:
         return confirmer.try_near_misses(found, result)
-    return found, result
+    return result
 
 
 @dataclass(frozen=True)
@@ -144,7 +118,7 @@ class Confirmer:
         for repair in range(params.confirmation.repairs):
             if self._accepts(result) or not params.heuristics.repairs:
                 break
-            found = self.search(_next_constraints(self.constraints, found, result, repair, params))
+            found = self.search(self._next_constraints(found, result, repair))
             result = self.evaluator.evaluate(found.profile)
         result = self._raise_all_levels(result)
         if self._is_expensive_repair(first, result) and params.heuristics.repair_cost_check:
@@ -161,7 +135,7 @@ class Confirmer:
         trial = result
         rejections = 0
         for _ in range(params.confirmation.trims):
-            looser = _next_constraints(self.constraints, tried, trial, rejections, params)
+            looser = self._next_constraints(tried, trial, rejections)
             # Cost falls by less than half of the share by which a loss grows.
             slack = 1 - (found.score[DIRECT_LOSS:] / looser.max_losses).max()
             if slack / 2 < min_saving or not params.heuristics.trims:
@@ -177,7 +151,7 @@ class Confirmer:
                 rejections += 1
         return found, result
 
-    def try_near_misses(self, found: Scored, result: Evaluation) -> tuple[Scored, Evaluation]:
+    def try_near_misses(self, found: Scored, result: Evaluation) -> Evaluation:
         """Evaluate ever cheaper near misses, until one is rejected."""
         constraints = self.constraints
         # A profile far inside the targets says little of the search's bias near them. So the
@@ -188,9 +162,21 @@ class Confirmer:
             trial = self._evaluate_until_clear(cheaper.profile)
             if not self._accepts(trial):
                 break
-            found = cheaper
             result = trial
-        return found, result
+        return result
+
+    def _next_constraints(self, found: Scored, result: Evaluation, rejections: int) -> Constraints:
+        """What the search must meet for its next profile to be accepted, with a small reserve.
+
+        The reserve grows with each rejection, and with the change in loss that is asked for.
+        """
+        own = self.params.confirmation
+        acceptable = acceptable_losses(self.constraints, result, self.params)
+        shift = abs((losses(result) / acceptable).max() - 1)
+        reserve = own.first_reserve * own.reserve_growth**rejections
+        reserve += own.reserve_per_shift * min(shift, 1.0)
+        stricter = self.constraints._replace(max_losses=acceptable * (1 - reserve))
+        return correct_for_bias(stricter, found, result, self.params)
 
     def _is_expensive_repair(self, rejected: Evaluation, repaired: Evaluation) -> bool:
         """Whether the repair cost more than the loss that it removed should.

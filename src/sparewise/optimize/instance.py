@@ -175,25 +175,18 @@ class Instance:
         return None if self.has_exact_curves else self.search_orders()
 
     def search_orders(self, lengthening: int = 1) -> OrderStream:
-        """The search stream, or an independent one that is `lengthening` times as long.
-
-        The smaller the allowed losses, the more orders it takes to see where they occur.
-        """
+        """The search stream, or an independent one that is `lengthening` times as long."""
         own = self.params.streams
-        heuristics = self.params.heuristics
-        direct_rarity, window_rarity = (own.reference_loss / self.constraints.max_losses).tolist()
         factor = 1.0
-        if self.has_exact_curves:
-            if heuristics.longer_for_exact_curves:
-                factor = own.exact_curves_lengthening
-        elif direct_rarity > 1 and heuristics.longer_for_small_losses:
-            factor = min(direct_rarity, own.max_loss_lengthening)
+        if self.has_exact_curves and self.params.heuristics.longer_for_exact_curves:
+            factor = own.exact_curves_lengthening
         count = own.base_orders + own.orders_per_site * len(self.network.rates)
         count = int(count * (lengthening * factor))
 
         # Where the rates are most of what varies, a few high ones cause all of a small loss.
-        rarity = min(max(direct_rarity, window_rarity), own.max_rate_lengthening)
-        replications = own.rate_draws * max(factor, rarity * rate_share(self.demand)) * lengthening
+        rarity = own.reference_loss / float(self.constraints.max_losses.min())
+        rarity = min(rarity, own.max_rate_lengthening)
+        replications = own.rate_draws * max(1.0, rarity * rate_share(self.demand)) * lengthening
         return self.draw(count, int(replications), f"curves {lengthening}")
 
     def screening_orders(self) -> OrderStream:

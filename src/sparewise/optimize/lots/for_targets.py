@@ -93,11 +93,7 @@ class _QuantitySearch:
         best = self._solve(best, *self._policies(few, own.first_reorder_points))
         if best.cost == np.inf:
             return best
-        best = self.improve(best, tried)
-        closer = self._lots.quantities_around(best.quantity, tried, own.closer_quantities)
-        if len(closer) and self._params.heuristics.closer_quantities:
-            best = self.improve(best, closer)
-        return best
+        return self.improve(best, tried)
 
     def improve(self, best: _Best, quantities: Ints) -> _Best:
         """The best of `best` and the policies with these quantities."""

@@ -6,7 +6,7 @@ more than those allowed, is a multiple-choice knapsack problem.
 
 import numpy as np
 
-from sparewise.model.network import DIRECT_LOSS, Floats, Ints
+from sparewise.model.network import Ints
 from sparewise.optimize.constraints import Constraints, Scored
 from sparewise.optimize.search.curves import Curves
 from sparewise.optimize.search.knapsack import solve_knapsack
@@ -50,27 +50,3 @@ def cost_step(fullest: Ints, holding_cost: float, params: SolveParams) -> float:
     """About what one step in a centre's level costs, on curves that end at `fullest`."""
     mean_level = sum(fullest[1:].tolist()) / len(fullest)
     return holding_cost * max(mean_level / params.curves.cost_steps_per_centre, 1.0)
-
-
-def nearest_misses(
-    curves: Curves,
-    constraints: Constraints,
-    slack: Floats,
-    ceiling: float,
-    holding_cost: float,
-    count: int,
-    params: SolveParams = DEFAULT_PARAMS,
-) -> Ints:
-    """The least infeasible profiles below `ceiling`, within `slack` times the losses allowed."""
-    max_losses = constraints.max_losses * slack
-    keep = params.curves.max_listed
-    nodes = params.curves.node_limit
-    picks = solve_knapsack(
-        curves.tables, max_losses, ceiling, holding_cost, keep, nodes, True
-    ).picks
-    rows = picks[:, -1:]
-    options = picks[:, :-1]
-    scores = curves.tables[rows, np.arange(options.shape[1]), options].sum(axis=1)
-    slack_used = (scores[:, DIRECT_LOSS:] / constraints.max_losses - 1) / (slack - 1)
-    nearest = slack_used.max(axis=1).argsort(kind="stable")[:count]
-    return curves.profiles(picks[nearest])

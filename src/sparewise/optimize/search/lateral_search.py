@@ -8,12 +8,12 @@ search uses cheap approximations to choose a few depot levels, and good profiles
 
 1. Correct the curves without laterals for the effect of laterals (`corrected_curves`). Their
    optimum is the start.
-2. Measure curves with laterals around the start, and at some other depot levels
+2. Measure curves with laterals around the start, and at the depot levels next to it
    (`measured_curves`).
 3. Simulate the profiles that those curves predict to be best (`measured_search`). If that led far
    from the start, correct the curves at the new best profile and go back to step 2.
 4. If the centres share their stock, the curves hold only for small moves: go on with a `walk`.
-5. If one unit is much of the cost, no curves are good enough: try many profiles in a `sweep`.
+5. If one unit is much of the cost, no curves are good enough: try single units in a `sweep`.
 
 Every score is recorded, and the answer is the cheapest recorded profile that is feasible. It is not
 proven optimal, and its score is a little too good, so `confirmation` checks it on other orders.
@@ -36,7 +36,7 @@ from sparewise.optimize.search.curves import Curves
 from sparewise.optimize.search.depot_scan import DepotScan
 from sparewise.optimize.search.local_search import LocalSearch
 from sparewise.optimize.search.measured_search import MeasuredSearch, is_long_move
-from sparewise.optimize.search.sweep import Sweep, loss_factors
+from sparewise.optimize.search.sweep import Sweep
 from sparewise.optimize.search.walk import Walk
 from sparewise.optimize.tuning import DEFAULT_PARAMS, SolveParams
 
@@ -45,7 +45,7 @@ class LateralSearch:
     """One part's search. Call `starting_point` once, then `reoptimise` for each set of constraints.
 
     `scan` has the curves without laterals. A score is the mean over the streams in `blocks`, of
-    which the planner gives one. `probes` is a short stream, for step 1 and for screening. `longer`
+    which the planner gives one. `probes` is a short stream, for step 1 and the recovery. `longer`
     draws a long one, to which steps 4 and 5 may switch.
     """
 
@@ -91,10 +91,11 @@ class LateralSearch:
 
         That is the least cost if the corrected curves overstate the losses by their likely error.
         """
+        own = self._params.lateral_search
         self._scored.constraints = constraints
         if not self._heuristics.curve_correction:
             return start.profile, -np.inf
-        for _ in range(self._params.lateral_search.curve_corrections):
+        for _ in range(own.curve_corrections):
             self._correct_curves(start.profile, self._probes)
             last = start
             start = self._cheapest_on(self._corrected)
@@ -104,7 +105,7 @@ class LateralSearch:
                 break
         factors = 1 + self._effect.relative_errors
         if self._granularity(start):
-            factors = loss_factors(self._params)
+            factors = np.array([own.few_units_direct_error, own.few_units_window_error])
         optimistic, _ = cheapest_on_curves(
             self._corrected, constraints.scaled(factors), self._network.holding_cost, self._params
         )
@@ -153,18 +154,14 @@ class LateralSearch:
             self._correct_curves(best.profile, self._blocks[0])
 
     def _measure_depot_levels(self, search: MeasuredSearch, start: Scored) -> None:
-        """Step 2: at the start, on each side of the best level measured, and at distant levels."""
+        """Step 2: at the start, and then until the best depot level is measured on both sides."""
         own = self._params.lateral_search
-        granular_tolerance = own.granular_distant_cost_tolerance * self._granularity(start)
-        ceiling = start.cost * (1 + own.distant_cost_tolerance + granular_tolerance)
         anchor: Ints | None = start.profile
         costs: dict[int, float] = {}
         while anchor is not None and len(costs) < own.depot_levels:
             costs[int(anchor[0])] = search.predict_cost(search.measure(anchor)).nominal
             best_level = min(costs, key=costs.__getitem__)
             anchor = self._adjacent_anchor(best_level, list(costs))
-            if anchor is None:
-                anchor = self._distant_anchor(list(costs), ceiling)
 
     def _adjacent_anchor(self, best_level: int, measured: list[int]) -> Ints | None:
         """The corrected curves' best profile a depot step away, on a side not yet measured."""
@@ -187,19 +184,6 @@ class LateralSearch:
             if self._corrected.depot_levels[row] not in measured:
                 return self._cheapest_on(self._corrected.take(np.array([row]))).profile
         return None
-
-    def _distant_anchor(self, measured: list[int], ceiling: float) -> Ints | None:
-        """The corrected curves' best profile away from all measured levels, if below `ceiling`.
-
-        Whole units at the centres give the cost several local minima over the depot's level.
-        """
-        distances = np.abs(self._corrected.depot_levels[:, None] - measured).min(axis=1)
-        rows = np.flatnonzero(distances >= self._depot_step)
-        if len(rows) == 0:
-            return None
-        found = self._cheapest_on(self._corrected.take(rows))
-        is_promising = found.cost < ceiling and self._scored.constraints.is_met(found.score)
-        return found.profile if is_promising and self._heuristics.distant_depot_levels else None
 
     def _descend(self, rounds: int) -> Scored:
         """Step 3. Gives the best profile so far."""
@@ -265,8 +249,7 @@ class LateralSearch:
 
     def _sweep(self) -> None:
         """Step 5. The finalists are scored again on the long stream, to remove selection bias."""
-        sweep = Sweep(self._network, self._scored, self.orders, self._params)
-        finalists = sweep.run(self._corrected, len(self._probes.days))
+        finalists = Sweep(self._network, self._scored, self.orders, self._params).run()
         if len(np.unique(finalists, axis=0)) > 1 and self._heuristics.sweep_longer_stream:
             self._switch_to_long_stream()
             self._scored.score(finalists)

@@ -2,8 +2,7 @@
 
 It keeps one set of `measured_curves` for each depot level measured, as a local model of the scores.
 A round takes the depot level whose curves promise most, solves the knapsack problem on them for a
-pass of proposals, and simulates those. The curves are then shifted to match the best proposal, or
-measured again around it if they predicted it badly.
+pass of proposals, and simulates those. The curves are then shifted to match the best proposal.
 """
 
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.model.network import COST, DIRECT_LOSS, Floats, Ints, Network
+from sparewise.model.network import COST, Floats, Ints, Network
 from sparewise.model.simulation.vectors import WIDTH
 from sparewise.optimize.search.curves import Curves
 from sparewise.optimize.search.local_search import LocalSearch
@@ -112,8 +111,7 @@ class MeasuredSearch:
                 rounds_left -= 1
 
     def _try_proposals(self, curves: MeasuredCurves, ceiling: float) -> PredictedCost:
-        """Simulate them, and fit the curves to the best. Gives what the curves then promise."""
-        own = self._params.measured_search
+        """Simulate them, and shift the curves to the best. Gives what those then promise."""
         max_losses = self.scored.constraints.max_losses
         profiles, predicted = self.propose(curves, self._kinds, ceiling, WIDTH // len(self._kinds))
         if len(self.scored.unseen(profiles)) == 0:
@@ -122,14 +120,6 @@ class MeasuredSearch:
         # Exceeding an allowed loss by some share is penalised by half that share of the cost.
         best = best_row(scores, max_losses, np.inf, abs(scores[0, COST]) / 2)
         errors = scores[best] - predicted[best]
-
-        is_mispredicted = (np.abs(errors[DIRECT_LOSS:]) > own.remeasure_error * max_losses).any()
-        is_far = is_long_move(curves.anchor_score[COST], scores[best, COST], self._params)
-        is_unreliable = is_mispredicted or is_far or self._granularity > 0
-        has_moved = (profiles[best] != curves.anchor).any()
-        if is_unreliable and has_moved and self._params.heuristics.remeasuring:
-            return self.predict_cost(self.measure(profiles[best], own.remeasure_reach_deviations))
-
         # Shifted by their error, the curves are right at the best proposal: no optimism is left.
         curves.anchor_score[:] += errors
         nominal = self.predict_cost(curves).nominal

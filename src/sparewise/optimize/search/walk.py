@@ -18,14 +18,12 @@ from sparewise.optimize.search.measured_search import MeasuredSearch
 from sparewise.optimize.search.moves import unit_transfers
 from sparewise.optimize.tuning import SolveParams
 
-# The pattern moves repeat the net effect of this many of the last steps.
-_PATTERN_LENGTHS = (1, 2, 4)
 # A loss below this share of that allowed earns no more credit.
 _LEAST_LOSS_RATIO = 0.5
 
 
 class Walk:
-    """One walk from `start`. Each kind of move gives candidates for the next step of its trail."""
+    """One walk from `start`. Each kind of move gives candidates for the next step."""
 
     def __init__(
         self, search: MeasuredSearch, start: Ints, depot_step: int, params: SolveParams
@@ -36,7 +34,7 @@ class Walk:
         self._params = params.walk
         self._heuristics = params.heuristics
         self._kinds = np.array(params.walk.proposals)
-        self._trail = [start]
+        self._current = start
         self._reach = params.walk.reach_deviations
         self._loss_prices = np.zeros(2)
 
@@ -68,27 +66,15 @@ class Walk:
                 turn = 0
                 failures = 0
         self._search.forget_curves()
-        self._search.measure(self._trail[-1], self._reach)
+        self._search.measure(self._current, self._reach)
 
     def _move_centres(self) -> Ints:
-        """What curves measured here propose, and the pattern moves."""
-        current = self._trail[-1]
-        if not self._heuristics.walk_pattern_moves:
-            return self._proposals(current, WIDTH)
-        patterns = self._pattern_moves()
-        return np.vstack([patterns, self._proposals(current, WIDTH - len(patterns))])
-
-    def _pattern_moves(self) -> Ints:
-        """Hooke and Jeeves: repeat the last improving steps at this depot level, once and twice."""
-        current = self._trail[-1]
-        trail = [profile for profile in self._trail if profile[0] == current[0]]
-        earlier = [trail[max(len(trail) - 1 - steps, 0)] for steps in _PATTERN_LENGTHS]
-        directions = current - np.array(earlier)
-        return np.asarray(current + np.vstack([directions, 2 * directions]))
+        """What curves measured at the current profile propose."""
+        return self._proposals(self._current)
 
     def _move_to_neighbour(self) -> Ints:
         """For each pair of near centres, move a share of one's stock to the other."""
-        current = self._trail[-1]
+        current = self._current
         transfers = unit_transfers(self._search.network)
         givers_stock = current[transfers.argmin(axis=1)]
         share = self._params.transfer_share * self._reach / self._params.reach_deviations
@@ -100,7 +86,7 @@ class Walk:
 
         Gives that profile, and what curves measured around it propose.
         """
-        current = self._trail[-1]
+        current = self._current
         constraints = self._scored.constraints
         level = min(max(current[0] + change, constraints.lowest[0]), constraints.highest[0])
         if level == current[0]:
@@ -111,10 +97,10 @@ class Walk:
         running_units = running_shares * (current[0] - level) * self._params.depot_compensation
         changes = np.diff(np.rint(running_units).astype(np.int64), prepend=0)
         anchor = constraints.clip(np.append(level, current[1:] + changes))
-        return np.vstack([anchor, self._proposals(anchor, WIDTH)])
+        return np.vstack([anchor, self._proposals(anchor)])
 
-    def _proposals(self, anchor: Ints, count: int) -> Ints:
-        """Up to `count` profiles from curves measured around `anchor`.
+    def _proposals(self, anchor: Ints) -> Ints:
+        """One pass of profiles, from curves measured around `anchor`.
 
         Also sets the prices of the two losses, to the Lagrange multipliers on those curves.
         """
@@ -123,7 +109,7 @@ class Walk:
         max_losses = self._scored.constraints.max_losses
         prices = row_prices(curves.tables[0], max_losses, search.network.holding_cost)
         self._loss_prices = prices[DIRECT_LOSS:]
-        return search.propose(curves, self._kinds, np.inf, count // len(self._kinds))[0]
+        return search.propose(curves, self._kinds, np.inf, WIDTH // len(self._kinds))[0]
 
     def _step_to_best(self, candidates: Ints) -> bool:
         """Simulate the candidates, and step to the one of least value if it saves enough.
@@ -135,7 +121,7 @@ class Walk:
         The logarithm is there because each halving of a loss takes about the same stock.
         """
         constraints = self._scored.constraints
-        profiles = np.vstack([self._trail[-1], constraints.clip(candidates)])
+        profiles = np.vstack([self._current, constraints.clip(candidates)])
         scores = self._scored.score(profiles)
         current_cost = scores[0, COST]
         ratios = (scores[:, DIRECT_LOSS:] / constraints.max_losses).clip(_LEAST_LOSS_RATIO)
@@ -145,5 +131,5 @@ class Walk:
         best = values.argmin()
         if values[best] >= values[0] - self._params.min_saving * current_cost:
             return False
-        self._trail.append(profiles[best])
+        self._current = profiles[best]
         return True

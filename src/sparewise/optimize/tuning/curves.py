@@ -26,11 +26,9 @@ class CurveParams(NamedTuple):
     sparse_centre_levels: int = 32
     """The most levels on a centre's exact curve, where depot levels are skipped."""
     node_limit: int = 60_000
-    """The branch-and-bound nodes for a search of curves that skip no level, or for a listing."""
+    """The branch-and-bound nodes for a search of curves that skip no level."""
     sparse_nodes_per_site: int = 400
     """The branch-and-bound nodes for each site, in a search of curves that skip levels."""
-    max_listed: int = 3000
-    """The most nearly feasible profiles that one search of the curves lists."""
     cost_steps_per_centre: int = 100
     """Branch and bound takes a centre's range of levels to consist of this many steps."""
     polish: LocalSearchParams = LocalSearchParams(rounds=3, moves=2, promoted=2, patience=0)
@@ -73,17 +71,15 @@ class LotParams(NamedTuple):
     centre_levels: int = 64
     """The most levels of a centre that all depot levels share, where the curves skip levels."""
     quantities: int = 96
-    """The most quantities that get a lower bound at first."""
+    """The most quantities that get a lower bound."""
     reorder_points: int = 122
     """The most reorder points that get a lower bound, for each quantity."""
     first_quantities: int = 5
     """The quantities that are solved for a first plan, before there are any bounds."""
     first_reorder_points: int = 10
     """The reorder points at which each quantity is solved for the first plan."""
-    closer_quantities: int = 96
-    """The further quantities that get a bound near the best one, if any were skipped."""
     closer_ratio: float = 1.2
-    """A quantity is near the best one if it is within this ratio of it."""
+    """At a price of service, more quantities are tried within this ratio of the best one."""
     solved_per_round: int = 24
     """The policies that one round solves: those with the least bounds."""
     rounds: int = 6

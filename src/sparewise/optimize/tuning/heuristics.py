@@ -10,10 +10,6 @@ class Heuristics(NamedTuple):
     records those reads, and plans again only the parts that a switch can change.
     """
 
-    closer_quantities: bool = True
-    """Try more order quantities near the best of a coarse grid."""
-    longer_for_small_losses: bool = True
-    """Search on a longer stream where the direct target is high."""
     longer_for_exact_curves: bool = True
     """Search on a longer stream for single units at known rates."""
     longer_for_uncertain_rates: bool = True
@@ -30,12 +26,8 @@ class Heuristics(NamedTuple):
     """Correct the lateral search for its stream's error, where a formula shows that error."""
     adjacent_depot_levels: bool = True
     """Measure curves at the depot levels on each side of the best one."""
-    distant_depot_levels: bool = True
-    """Measure curves at distant depot levels that the corrected curves put near the best cost."""
     measured_search: bool = True
     """Simulate the profiles that the measured curves propose."""
-    remeasuring: bool = True
-    """Measure the curves again around a proposal that they predicted badly."""
     depot_tuning: bool = True
     """Fine-tune the level of a depot that has many customers of its own."""
     recovery: bool = True
@@ -46,8 +38,6 @@ class Heuristics(NamedTuple):
     """Search by small moves where the centres share their stock."""
     walk_longer_stream: bool = True
     """Walk on a longer stream, unless demand is single units at known rates."""
-    walk_pattern_moves: bool = True
-    """In the walk, repeat the last improving steps."""
     walk_transfers: bool = True
     """In the walk, move part of a centre's stock to a neighbour."""
     walk_depot_moves: bool = True
@@ -55,9 +45,7 @@ class Heuristics(NamedTuple):
     walk_smaller_steps: bool = True
     """When no move of the walk pays, try them all again with smaller steps."""
     sweep: bool = True
-    """Try many cheaper profiles where one unit is much of the cost."""
-    sweep_screening: bool = True
-    """In the sweep, screen the profiles that the curves find nearly feasible."""
+    """Look for a profile with a unit less, where one unit is much of the cost."""
     sweep_transfers: bool = True
     """In the sweep, move single units between the sites of the nearest misses."""
     sweep_longer_stream: bool = True
@@ -74,5 +62,3 @@ class Heuristics(NamedTuple):
     """Confirm much cheaper profiles that the search found slightly infeasible."""
     second_candidate: bool = True
     """Confirm the more expensive of the candidates with and without laterals, if it is close."""
-    second_candidate_bias: bool = True
-    """First search that candidate again, corrected for the bias that the other one showed."""

@@ -17,6 +17,10 @@ class LateralSearchParams(NamedTuple):
     """The share of the cost that laterals must save, since they are work for people."""
     curve_corrections: int = 3
     """The most times that the curves are corrected before the search, each at the last optimum."""
+    few_units_direct_error: float = 1.6
+    """The factor by which the corrected curves of a granular part may overstate the direct loss."""
+    few_units_window_error: float = 10.0
+    """The factor by which the corrected curves of a granular part may overstate the window loss."""
     long_move_share: float = 0.04
     """A move is long, so that the curves may no longer hold, if it changes cost by this share."""
     restarts: int = 2
@@ -25,10 +29,6 @@ class LateralSearchParams(NamedTuple):
     """The most depot levels at which curves are measured from one start."""
     depot_step_deviations: float = 0.3
     """The distance between adjacent depot levels at which curves are measured."""
-    distant_cost_tolerance: float = 0.005
-    """A distant depot level is measured if its predicted cost is within this share of the best."""
-    granular_distant_cost_tolerance: float = 0.2
-    """What a granular part adds to `distant_cost_tolerance`."""
     depot_tuning_moves: int = 12
     """The most moves that fine-tune the level of a busy depot."""
     rounds: int = 2
@@ -60,10 +60,6 @@ class MeasuredSearchParams(NamedTuple):
 
     reach_deviations: float = 0.3
     """How far above and below its level a centre is simulated, to measure its curve."""
-    remeasure_reach_deviations: float = 0.2
-    """How far above and below its level a centre is simulated when its curve is measured again."""
-    remeasure_error: float = 0.01
-    """Curves are measured again if a prediction is off by this share of an allowed loss."""
     max_rounds_factor: int = 4
     """A round with a long move is not counted, up to this many times the rounds asked for."""
     granular_rounds: float = 3.0
@@ -122,18 +118,8 @@ class WalkParams(NamedTuple):
 
 
 class SweepParams(NamedTuple):
-    """The screening of many profiles, for a granular part."""
+    """The search for a profile with a unit less, for a granular part."""
 
-    direct_loss_factor: float = 1.6
-    """A profile is screened if its predicted direct loss is within this factor of that allowed."""
-    window_loss_factor: float = 10.0
-    """A profile is screened if its predicted window loss is within this factor of that allowed."""
-    rounds: int = 2
-    """The most rounds of screening."""
-    granular_budget: int = 16_000_000
-    """The work of one round of screening: profiles, times sites, times orders."""
-    promoted: int = 32
-    """The screened profiles that a round then scores on the search stream."""
     granular_transfer_rounds: int = 14
     """The most rounds of moving single units between the sites of the nearest miss."""
     transfer_patience: int = 3

@@ -11,11 +11,9 @@ class StreamParams(NamedTuple):
     orders_per_site: int = 800
     """The orders added to the search stream for each site."""
     reference_loss: float = 0.1
-    """The search stream is longer in proportion where less direct loss than this is allowed."""
-    max_loss_lengthening: float = 2.5
-    """The largest factor by which a small allowed loss lengthens the search stream."""
+    """The search stream holds more draws of the rates where less loss than this is allowed."""
     exact_curves_lengthening: float = 1.25
-    """The factor on the search stream for single units at known rates, whatever the targets."""
+    """The factor on the search stream for single units at known rates."""
     rate_draws: int = 300
     """The draws of the uncertain rates that the search stream should hold at `reference_loss`, if
     the rates are all that varies."""

@@ -45,5 +45,3 @@ class SolveParams(NamedTuple):
 
 
 DEFAULT_PARAMS = SolveParams()
-LOTS = DEFAULT_PARAMS.lots
-LATERAL_SEARCH = DEFAULT_PARAMS.lateral_search

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks import catalogue_ablation
 from sparewise import Part
 from sparewise.optimize.planner import plan_part
 from sparewise.optimize.tuning import DEFAULT_PARAMS
@@ -47,7 +48,9 @@ def varied_part(seed: int) -> Part:
     rng = np.random.default_rng([seed, 3])
     make = lumpy_part if rng.random() < 0.5 else random_part
     centres = rng.choice([3, 10, 30], p=[0.55, 0.4, 0.05])
-    few_units, usual, fast = (0.5, 5), (5, 60), (60, 600)
+    few_units = (0.5, 5)
+    usual = (5, 60)
+    fast = (60, 600)
     orders_per_year = (few_units, usual, fast)[rng.choice(3, p=[0.35, 0.55, 0.1])]
     part = make(seed, centres, orders_per_year)
     if rng.random() < 0.6:
@@ -113,7 +116,18 @@ def main() -> None:
     parser.add_argument(
         "--only", nargs="+", choices=Heuristics._fields, metavar="SWITCH", help="just these"
     )
+    parser.add_argument(
+        "--targets", choices=["parts", "catalogue", "both"], default="both", help="which to measure"
+    )
+    parser.add_argument("--catalogue-parts", type=int, default=20, help="in each catalogue")
     options = parser.parse_args()
+    if options.targets != "catalogue":
+        ablate_parts(options)
+    if options.targets != "parts":
+        catalogue_ablation.main(options.seed, options.catalogue_parts)
+
+
+def ablate_parts(options) -> None:
     switches = options.only or list(Heuristics._fields)
     seeds = range(options.seed, options.seed + options.parts)
     results = [ablate(varied_part(seed), switches) for seed in seeds]

@@ -24,7 +24,8 @@ def write_holdings(folder, output):
         sites = connection.sql(
             "select sku, location, base_stock from recommendations order by all"
         ).pl()
-    random, count = np.random.default_rng(0), len(sites)
+    random = np.random.default_rng(0)
+    count = len(sites)
     on_order = random.integers(1, 3, count) * (random.random(count) < 0.2)
     off = random.integers(-2, 3, count) * (random.random(count) < 0.25)
     sites = sites.with_columns(
@@ -59,7 +60,8 @@ def main():
     parser.add_argument("--keep", type=Path, help="a folder in which the first night is kept")
     options = parser.parse_args()
     with TemporaryDirectory() as name:
-        root, trial = options.keep or Path(name), Path(name) / "trial"
+        root = options.keep or Path(name)
+        trial = Path(name) / "trial"
         if not (root / "output").exists():
             write_catalogue(root / "plain", options.parts, 10)
             (root / "plain" / "planning.toml").write_text('laterals = "never"')

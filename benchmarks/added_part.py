@@ -17,7 +17,8 @@ CASES = {"10": (10, None, 100, 700), "50": (50, None, 30, 230), "target": (10, 0
 
 
 def added_demands(root: Path, centres: int, target: float | None, *counts: int) -> str:
-    seconds, million = [], [yardstick()]
+    seconds = []
+    million = [yardstick()]
     for count in (20, *counts):  # the first run compiles
         folder = write_catalogue(root / str(count), count, centres, target, is_lumpy=True)
         seconds.append(measure(folder, folder / "output", "verified", "--no-prefect")[1])

@@ -15,8 +15,10 @@ SMOOTHING = 0.1
 def sba(totals):
     """For each row of monthly totals, the forecast and its smoothed root mean squared error."""
     months = np.maximum((totals > 0).sum(axis=1), 1)
-    size, interval = totals.sum(axis=1) / months, totals.shape[1] / months
-    squared_error, waited = totals.var(axis=1), np.ones(len(totals))
+    size = totals.sum(axis=1) / months
+    interval = totals.shape[1] / months
+    squared_error = totals.var(axis=1)
+    waited = np.ones(len(totals))
     for total in totals.T:
         error = total - (1 - SMOOTHING / 2) * size / interval
         squared_error += SMOOTHING * (error**2 - squared_error)

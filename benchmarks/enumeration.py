@@ -27,7 +27,8 @@ def main() -> None:
 
         plan = search()
         seconds = timeit.timeit(search, timer=time.process_time, number=50) / 50
-        start, best = time.process_time(), (np.inf, ())
+        start = time.process_time()
+        best = (np.inf, ())
         for profiles in layers:
             scores = score_metric(network, profiles)[0]
             costs = np.where((scores[:, 1:] <= budgets).all(axis=1), scores[:, 0], np.inf)

@@ -34,9 +34,11 @@ def made_up_inputs(lines):
 def measure(lines):
     estimate_demand(made_up_inputs(2_000))  # loads the kernels
     inputs = made_up_inputs(lines)
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     estimate_demand(inputs)
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    wall = time.perf_counter() - wall
+    cpu = time.process_time() - cpu
     return wall, cpu, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

@@ -42,7 +42,9 @@ def last_move(output):
 def cuts(folder, scratch, number):
     run_plan(folder, scratch / "good", method="metric")
     for seed, (table, column, descending) in enumerate(ORDERS):
-        file, draw, moves = folder / f"{table}.csv", random.Random(seed), []
+        file = folder / f"{table}.csv"
+        draw = random.Random(seed)
+        moves = []
         original = file.read_bytes()
         whole = pl.read_csv(original, infer_schema_length=None)
         whole = whole.sort(column, descending=descending, maintain_order=True)
@@ -67,11 +69,15 @@ def cuts(folder, scratch, number):
 
 def nights(folder, scratch, number):
     demand = pl.read_csv(folder / "demand.csv", try_parse_dates=True)
-    first, last = demand["date"].min(), demand["date"].max()
+    first = demand["date"].min()
+    last = demand["date"].max()
     for is_rolling in (False, True):
-        output, alarms, moves = scratch / f"rolling-{is_rolling}", 0, []
+        output = scratch / f"rolling-{is_rolling}"
+        alarms = 0
+        moves = []
         for night in range(number + 1):
-            start, end = first + timedelta(night * is_rolling), last - timedelta(number - night)
+            start = first + timedelta(night * is_rolling)
+            end = last - timedelta(number - night)
             demand.filter(pl.col("date").is_between(start, end)).write_csv(folder / "demand.csv")
             try:
                 run_plan(folder, output, method="metric")

@@ -56,7 +56,8 @@ def replay(folder, output, days, method):
             "{:5} {:10} {:8} {:7.2f} {:7.2f} {:13.1f} {:14.4%}".format(number, *nights[-1], served),
             flush=True,
         )
-    first, later = nights[0], nights[1:]
+    first = nights[0]
+    later = nights[1:]
     planned, changed, wall, cpu, _ = map(mean, zip(*later, strict=True))
     print(f"An average night optimises {planned / first[0]:.2%} of the parts")
     print(f"and changes {changed / first[0]:.2%} of them,")
@@ -65,7 +66,8 @@ def replay(folder, output, days, method):
 
 
 def audit(output, catalogue, sample):
-    gaps, lines = [], []
+    gaps = []
+    lines = []
     with open_warehouse(output) as connection:
         reused = connection.sql("select sku from part_plans where is_reused order by 1").fetchall()
         skus = [sku for (sku,) in random.Random(0).sample(reused, min(sample, len(reused)))]

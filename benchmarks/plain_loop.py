@@ -20,7 +20,8 @@ class Stream(NamedTuple):
 
 def draw(part: Part, orders: int, rng: np.random.Generator) -> Stream:
     """Uncertain rates are drawn anew for each spell; spells are too far apart to touch."""
-    sizes, chances = np.array(part.order_sizes.units), np.array(part.order_sizes.weights, float)
+    sizes = np.array(part.order_sizes.units)
+    chances = np.array(part.order_sizes.weights, float)
     rates = np.array([site.demand_per_year for site in part.locations]) / 365
     rates /= part.order_sizes.mean
     cvs = np.array([part.shared_rate_cv, *(site.rate_cv for site in part.locations)])
@@ -39,7 +40,8 @@ def draw(part: Part, orders: int, rng: np.random.Generator) -> Stream:
 
 class System:
     def __init__(self, part: Part, use_laterals: bool, quantity: int = 1) -> None:
-        self.part, self.quantity = part, quantity
+        self.part = part
+        self.quantity = quantity
         names = [site.name for site in part.locations]
         self.transit = np.array([0.0, *(site.transit_days for site in part.centres)])
         self.lenders = np.full((len(names), len(names)), -1)
@@ -53,7 +55,9 @@ class System:
 
     def score(self, stream: Stream, profile: np.ndarray) -> np.ndarray:
         """Yearly cost, direct service and window service."""
-        part, quantity, bought_days = self.part, self.quantity, stream.days
+        part = self.part
+        quantity = self.quantity
+        bought_days = stream.days
         if quantity > 1:  # a lot is bought when its last unit is asked for
             lots = np.append(stream.days[quantity - 1 :: quantity], np.inf)
             bought_days = lots.repeat(quantity)
@@ -76,7 +80,8 @@ class System:
 
 def seconds_per_million_demands(part: Part, profile: np.ndarray) -> float:
     """The CPU time to draw and simulate single-unit demands, in blocks that fit the cache."""
-    system, rng = System(part, use_laterals=True), np.random.default_rng(0)
+    system = System(part, use_laterals=True)
+    rng = np.random.default_rng(0)
     reach = np.cumsum([site.demand_per_year / 365 for site in part.locations])
     system.score(Stream(*_draw_singles(rng, reach, 1000)), profile)
     start = time.process_time()
@@ -87,13 +92,17 @@ def seconds_per_million_demands(part: Part, profile: np.ndarray) -> float:
 
 @numba.njit
 def _draw_singles(rng, reach, count):
-    days, sites, today = np.empty(count), np.empty(count, np.int16), 0.0
+    days = np.empty(count)
+    sites = np.empty(count, np.int16)
+    today = 0.0
     for demand in range(count):
         today += rng.standard_exponential() / reach[-1]
-        point, site = rng.random() * reach[-1], 0
+        point = rng.random() * reach[-1]
+        site = 0
         while point >= reach[site]:
             site += 1
-        days[demand], sites[demand] = today, site
+        days[demand] = today
+        sites[demand] = site
     return days, sites, np.ones(count, np.bool_)
 
 
@@ -105,9 +114,12 @@ def _serve(
     turns = np.zeros(len(profile), np.int64)
     units = missed = late = waited = shift = freight = 0.0
     for demand in range(len(days)):
-        today, site, counts = days[demand], sites[demand], is_counted[demand]
+        today = days[demand]
+        site = sites[demand]
+        counts = is_counted[demand]
         ready = bought_days[demand - profile[0]] + lead_days if demand >= profile[0] else -np.inf
-        shipped, supplier = max(today, ready), site
+        shipped = max(today, ready)
+        supplier = site
         if site == 0:
             arrival = ready
         else:

@@ -11,7 +11,9 @@ import polars as pl
 
 from sparewise.inputs.load import read_inputs
 
-PARTS, CENTRES, DAYS = 50_000, 10, 1825
+PARTS = 50_000
+CENTRES = 10
+DAYS = 1825
 
 
 def write_folder(folder, lines, with_line_ids, with_unread=False):
@@ -45,7 +47,8 @@ def write_folder(folder, lines, with_line_ids, with_unread=False):
 
 
 def timed(work):
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     work()
     return time.perf_counter() - wall, time.process_time() - cpu
 

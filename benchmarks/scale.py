@@ -35,7 +35,8 @@ def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
         (names[a], names[b]): round(1 + float(np.hypot(*(points[a] - points[b]))))
         for a, b in combinations(range(centres), 2)
     }
-    transit_days, sizes = random.integers(3, 45, centres), random.dirichlet(np.full(centres, 3.0))
+    transit_days = random.integers(3, 45, centres)
+    sizes = random.dirichlet(np.full(centres, 3.0))
     skus = pl.Series([f"P{number:07}" for number in range(parts)])
     rates = np.exp(random.uniform(np.log(0.5), np.log(60), parts))
     part = np.repeat(np.arange(parts), random.poisson(rates * HISTORY_DAYS / 365))
@@ -74,7 +75,9 @@ def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
 def measure(folder, output, method, *flags):
     """Wall seconds, CPU seconds and peak bytes of one run."""
     words = ["-m", "sparewise.flows", "run", folder, "--output", output, "--method", method]
-    started, cpu_before, peak = time.perf_counter(), psutil.Process().cpu_times(), 0
+    started = time.perf_counter()
+    cpu_before = psutil.Process().cpu_times()
+    peak = 0
     with psutil.Popen(
         [sys.executable, *words, *flags], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as run:

@@ -22,7 +22,9 @@ from sparewise.nightly.runner import usable_cores
 from sparewise.optimize.plan import Policy
 from sparewise.settings.estimation import EstimationOptions
 
-DEFAULT, POISSON, CROSTON = "Sparewise", "Plain Poisson", "Croston/SBA"
+DEFAULT = "Sparewise"
+POISSON = "Plain Poisson"
+CROSTON = "Croston/SBA"
 # The rivals need higher targets to deliver as much, so each has its own range.
 TARGETS = {
     DEFAULT: (0.6, 0.75, 0.85, 0.92, 0.97),
@@ -62,7 +64,8 @@ def delivered(parts, policies, unit_costs, orders):
 
 def curves(folder, start, every):
     past, whole = split_inputs(folder, start)
-    orders, unit_costs = RecordedOrders.read(whole, start), past.parts["unit_cost"].gather_every(every)
+    orders = RecordedOrders.read(whole, start)
+    unit_costs = past.parts["unit_cost"].gather_every(every)
     lumpy, plain = (chosen_parts(past, estimator, every) for estimator in ("bayes", "plain"))
     planners = {
         DEFAULT: lambda target: optimal_policies(lumpy, "verified", target),

@@ -7,7 +7,9 @@ import polars as pl
 
 CENTRES = ("East", "North", "West")
 TRANSIT_DAYS = (12.0, 20.0, 30.0)
-WINDOW_DAYS, HOLDING_RATE, PIPELINE_RATE = 7.0, 0.25, 0.15
+WINDOW_DAYS = 7.0
+HOLDING_RATE = 0.25
+PIPELINE_RATE = 0.15
 TARGETS = """
 [catalogue]
 direct_service_target = 0.90

@@ -22,7 +22,8 @@ def find_programs():
 
 class Server:
     def __init__(self, folder, options):
-        self._folder, self._options = folder, options
+        self._folder = folder
+        self._options = options
         # PostgreSQL refuses to run as root.
         self._user = "nobody" if os.geteuid() == 0 else None
         (folder / "password").write_text(PASSWORD)

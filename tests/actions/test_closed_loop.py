@@ -21,9 +21,13 @@ def draw_demand(days):
 
 def plain_policy(demand, start):
     """Centres order up to their levels each morning, and the depot serves them in turn."""
-    served, bought = np.zeros(len(PLAN)), 0
+    served = np.zeros(len(PLAN))
+    bought = 0
     for part, (levels, quantity) in enumerate(PLAN.values()):
-        net, positions, queue, arrivals = start[part].copy(), start[part].copy(), deque(), {}
+        net = start[part].copy()
+        positions = start[part].copy()
+        queue = deque()
+        arrivals = {}
         for day, asked in enumerate(demand[:, part]):
             for site, units in arrivals.pop(day, ()):
                 net[site] += units
@@ -32,21 +36,29 @@ def plain_policy(demand, start):
                 queue.extend([site] * lack)
                 positions[site], positions[0] = positions[site] + lack, positions[0] - lack
             while queue and net[0] > 0:
-                site, net[0] = queue.popleft(), net[0] - 1
+                site = queue.popleft()
+                net[0] = net[0] - 1
                 arrivals.setdefault(day + TRANSIT_DAYS[site], []).append((site, 1))
             while positions[0] <= levels[0] - quantity:
                 arrivals.setdefault(day + LEAD_DAYS, []).append((0, quantity))
-                positions[0], bought = positions[0] + quantity, bought + quantity
+                positions[0] = positions[0] + quantity
+                bought = bought + quantity
             served[part] += np.minimum(asked, net.clip(0)).sum()
-            net, positions = net - asked, positions - asked
+            net = net - asked
+            positions = positions - asked
     return served, bought
 
 
 def by_actions(scene, demand, start):
-    skus, net, under_way = list(PLAN), start.copy(), []
-    served, bought, yesterday = np.zeros(len(PLAN)), 0, set()
+    skus = list(PLAN)
+    net = start.copy()
+    under_way = []
+    served = np.zeros(len(PLAN))
+    bought = 0
+    yesterday = set()
     for day, asked in enumerate(demand):
-        today, moves = TODAY + timedelta(day), set()
+        today = TODAY + timedelta(day)
+        moves = set()
         for sku, site, units, due, *_ in under_way:
             net[skus.index(sku), SITES.index(site)] += units * (due == today)
         under_way = [line for line in under_way if line[3] > today]
@@ -68,7 +80,8 @@ def by_actions(scene, demand, start):
             bought += units * (kind == "buy")
             under_way.append(order(site, units, day + days, sender, sku=sku, is_shipped=True))
         served += np.minimum(asked, net.clip(0)).sum(axis=1)
-        net, yesterday = net - asked, moves
+        net = net - asked
+        yesterday = moves
     return served, bought
 
 
@@ -78,11 +91,10 @@ def scene(tmp_path_factory):
 
 
 def test_the_actions_deliver_the_service_of_the_plain_policy(scene):
-    demand, start = draw_demand(2 * 365), np.array([levels for levels, _ in PLAN.values()])
-    (ours, bought), (plain, plain_bought) = (
-        by_actions(scene, demand, start),
-        plain_policy(demand, start),
-    )
+    demand = draw_demand(2 * 365)
+    start = np.array([levels for levels, _ in PLAN.values()])
+    (ours, bought) = by_actions(scene, demand, start)
+    (plain, plain_bought) = plain_policy(demand, start)
     asked = demand.sum(axis=(0, 2))
     error = 2 * np.std(plain / asked) / len(asked) ** 0.5
     assert 0.7 < plain.sum() / asked.sum() < 0.95
@@ -91,10 +103,9 @@ def test_the_actions_deliver_the_service_of_the_plain_policy(scene):
 
 
 def test_from_a_badly_spread_start_they_buy_less(scene):
-    demand, start = draw_demand(120), np.tile([0, 0, 20, 0], (len(PLAN), 1))
-    (ours, bought), (plain, plain_bought) = (
-        by_actions(scene, demand, start),
-        plain_policy(demand, start),
-    )
+    demand = draw_demand(120)
+    start = np.tile([0, 0, 20, 0], (len(PLAN), 1))
+    (ours, bought) = by_actions(scene, demand, start)
+    (plain, plain_bought) = plain_policy(demand, start)
     assert bought < 0.5 * plain_bought
     assert ours.sum() > plain.sum()

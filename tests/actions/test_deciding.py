@@ -283,9 +283,12 @@ LINES = st.builds(
 @given(st.fixed_dictionaries(dict.fromkeys(PARTS, NETS)), st.lists(LINES, max_size=25))
 def test_units_are_conserved_no_donor_is_overdrawn_and_entering_leaves_nothing(scene, stock, lines):
     orders = {str(n): [*line[:4], str(n), *line[5:]] for n, line in enumerate(lines)}
-    first, change = scene.decide(stock, orders.values()), Counter()
+    first = scene.decide(stock, orders.values())
+    change = Counter()
     for row in first.actions.to_dicts():
-        kind, sku, units = row["action"], row["sku"], row["quantity"]
+        kind = row["action"]
+        sku = row["sku"]
+        units = row["quantity"]
         assert units > 0
         assert " -" not in row["reason"]
         if kind == "cancel":

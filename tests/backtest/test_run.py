@@ -47,7 +47,8 @@ def lines_of(*rows):
 
 def test_nothing_after_the_date_reaches_the_plan(tmp_path):
     lines = lumpy_lines(5).with_columns(pl.col("date").cast(str))
-    before, parts = lines.filter(pl.col("date") < str(START)), [*skus(5), "LATE"]
+    before = lines.filter(pl.col("date") < str(START))
+    parts = [*skus(5), "LATE"]
     # A flood on the day itself, a return of all the earlier demand, and a part's first sale.
     other_future = lines_of(
         ("2025-01-01", parts[0], 5000.0),
@@ -78,7 +79,8 @@ def test_the_command_replays_current_levels_through_a_warm_pipeline(tmp_path, co
         ("2025-01-05", "A", 3),
         ("2025-09-02", "A", 5),
     )
-    folder, output = write_folder(tmp_path / "in", lines, ["A"], {"A": 5}), tmp_path / "out"
+    folder = write_folder(tmp_path / "in", lines, ["A"], {"A": 5})
+    output = tmp_path / "out"
     done = command("backtest", folder, "--from", START, "--output", output)
     assert done.returncode == 0, done.stderr
     assert all(word in done.stdout for word in ("Verified", "METRIC", "Current", "75.0%"))
@@ -96,7 +98,8 @@ def test_storing_leaves_the_live_plan_alone(tmp_path, demo_output, query):
         feeds = {path.name: path.read_bytes() for path in (output / "feeds").iterdir()}
         return feeds, [query(output, f"from {n} order by all") for n in ("runs", "recommendations")]
 
-    before, folder = live(), write_folder(tmp_path / "in", lumpy_lines(1), skus(1))
+    before = live()
+    folder = write_folder(tmp_path / "in", lumpy_lines(1), skus(1))
     backtest = run_backtest(*split_inputs(folder, START))
     assert [store_backtest(output, backtest, folder) for _ in range(2)] == [1, 2]
     assert live() == before

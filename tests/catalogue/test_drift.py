@@ -79,7 +79,8 @@ def moved(catalogue, random):
     ("method", "laterals", "count"), [("metric", "auto", 300), ("verified", "never", 40)]
 )
 def test_a_reused_promise_holds_within_the_tolerances(method, laterals, count):
-    random, rules = np.random.default_rng(1), Rules(method, laterals, True, 0.0)
+    random = np.random.default_rng(1)
+    rules = Rules(method, laterals, True, 0.0)
     then = random_catalogue(random, count)
     now = moved(then, random)
     chosen = then.parts.select("sku", profile=None, use_laterals=None)

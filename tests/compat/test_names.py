@@ -105,7 +105,8 @@ def test_a_program_on_the_released_search_finds_the_plan():
     from sparewise.optimize.confirmation import Judge, aim, calibrate, confirm, is_confirmed
 
     network = build_network(DREDGING, use_laterals=True, count_pipeline=True)
-    demand, built = build_demand(DREDGING, network), build_goal(DREDGING)
+    demand = build_demand(DREDGING, network)
+    built = build_goal(DREDGING)
     goal = Goal(lowest=built.lowest, highest=built.highest, budgets=built.eased(1.0).budgets)
     assert isinstance(built, Goal)
     assert (goal._replace(budgets=np.ones(2)).budgets == 1).all()

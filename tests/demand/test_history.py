@@ -56,7 +56,8 @@ LINE = st.tuples(
 @seeded(40)
 @given(st.lists(LINE, min_size=1, max_size=30))
 def test_no_quantity_is_lost_and_the_order_of_rows_plays_no_part(lines):
-    history, other = read_history(make_inputs(lines)), read_history(make_inputs(lines[::-1]))
+    history = read_history(make_inputs(lines))
+    other = read_history(make_inputs(lines[::-1]))
     net = history.units_observed.sum() - history.unmatched_returns.sum()
     assert net == pytest.approx(sum(line[3] for line in lines))
     spare = history.by_cell(history.units) - history.units_observed

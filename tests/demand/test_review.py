@@ -30,7 +30,8 @@ def test_shifts_are_flagged_in_both_directions():
 
 def test_steady_demand_is_seldom_flagged():
     rng = np.random.default_rng(0)
-    rates, sizes = rng.lognormal(0, 1.5, (1000, 3)), 1 + rng.lognormal(0, 1, 1000)
+    rates = rng.lognormal(0, 1.5, (1000, 3))
+    sizes = 1 + rng.lognormal(0, 1, 1000)
     assert len(estimate_demand(make_inputs(random_lines(rng, rates, mean_sizes=sizes))).issues) < 10
 
 

@@ -48,7 +48,8 @@ def test_under_targets_for_each_part_they_stay_at_zero():
 
 
 def test_a_given_rate_of_zero_is_believed():
-    rates, [last] = np.append(np.full(300, 0.3), 0), skus(301)[-1:]
+    rates = np.append(np.full(300, 0.3), 0)
+    [last] = skus(301)[-1:]
     given = [{"sku": last, "location": "East", "demand_per_year": 0.0}]
     assert estimate(rates, np.ones(301))["orders_per_year"][-1] > 0
     assert estimate(rates, np.ones(301), given=given)["orders_per_year"][-1] == 0

@@ -33,7 +33,8 @@ def test_a_part_with_few_orders_borrows_its_tail_from_parts_of_like_size():
         sizes = sizes_of(lines + spaced("A", own), half_life_days=np.inf)
         return sum(weight for units, weight in sizes.items() if units > 20)
 
-    few, many = beyond_twenty([10, 20, 50], [20, 15]), beyond_twenty([10, 20, 50], [20, 15] * 5)
+    few = beyond_twenty([10, 20, 50], [20, 15])
+    many = beyond_twenty([10, 20, 50], [20, 15] * 5)
     assert few > 2 * many > 0
     assert beyond_twenty([10, 20, 20], [20, 15]) < few / 10
     assert beyond_twenty([500, 1000, 2500], [20, 15]) < few / 10

@@ -31,7 +31,8 @@ class Block(NamedTuple):
         """The `sparewise` commands of a shell block, each with its continuation lines."""
         if self.language not in ("sh", "bash", "shell"):
             return []
-        commands, pending = [], ""
+        commands = []
+        pending = ""
         for line in self.code.replace("\\\n", "").splitlines():
             if pending or line.startswith("sparewise "):
                 pending += line + "\n"

@@ -4,9 +4,12 @@ import re
 from pathlib import Path
 
 TESTS = Path(__file__).parents[1]
-RUN, INTERRUPTIONS = "nightly/test_run", "nightly/test_interruptions"
-DESTINATIONS, FAULTS = "warehouse/test_destinations", "nightly/test_publishing_faults"
-TASKS, DEAD_SERVER = "flows/test_tasks", "flows/test_dead_server"
+RUN = "nightly/test_run"
+INTERRUPTIONS = "nightly/test_interruptions"
+DESTINATIONS = "warehouse/test_destinations"
+FAULTS = "nightly/test_publishing_faults"
+TASKS = "flows/test_tasks"
+DEAD_SERVER = "flows/test_dead_server"
 SCHEDULE = ("flows/test_scheduling", "missed_runs_run_once")
 # How each row starts, with its test's file and the start of that test's name.
 TESTED_BY = {

@@ -54,19 +54,22 @@ def sap(record, position):
 
 
 def odoo(release, record, position):
-    least, most = record["product_min_qty"], record["product_max_qty"]
+    least = record["product_min_qty"]
+    most = record["product_max_qty"]
     assert least <= most
     assert release < 19 or "qty_multiple" not in record
     if position >= least:
         return 0
-    quantity, multiple = most - position, record.get("qty_multiple", 1)
+    quantity = most - position
+    multiple = record.get("qty_multiple", 1)
     if release == 18 and most != 0:
         return quantity - quantity % multiple
     return rounded_up(quantity, multiple)
 
 
 def erpnext(record, position, *, below=False):
-    level, quantity = record["warehouse_reorder_level"], record["warehouse_reorder_qty"]
+    level = record["warehouse_reorder_level"]
+    quantity = record["warehouse_reorder_qty"]
     assert quantity or not level
     if (level or quantity) and (position < level if below else position <= level):
         return max(quantity, level - position)
@@ -80,7 +83,8 @@ def maximo(record, position):
 
 
 def business_central(record, position):
-    policy, multiple = record["Reordering Policy"], record["Order Multiple"]
+    policy = record["Reordering Policy"]
+    multiple = record["Order Multiple"]
     shortage = max(record["Safety Stock Quantity"] - position, 0)
     if policy == "Lot-for-Lot":
         return rounded_up(shortage, multiple)

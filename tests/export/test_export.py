@@ -23,7 +23,8 @@ from tests.processes import ROOT
 
 pytestmark = pytest.mark.slow
 
-DEPOT, CENTRE = "0010", "Öst"
+DEPOT = "0010"
+CENTRE = "Öst"
 ODD_CODES = ["00417", "1E5", "=1+1", "+A", "-B", "@C", 'Ø 5", 軸', "12345678901234567890"]
 # The pack, and the base stock that is forced at the depot and at the centre.
 PARTS = {

@@ -44,7 +44,8 @@ cli.main()
 
 def finish(tmp_path, harm="kill", fault="pass", **variables):
     """The status and the words of a run under `ulimit -v` that has published its plan."""
-    folder, output = write_folder(tmp_path / "in", parts=2), tmp_path / "out"
+    folder = write_folder(tmp_path / "in", parts=2)
+    output = tmp_path / "out"
     words = ("-c", _RUN.format(harm=harm, fault=fault), "run", folder, "--output", output)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     said = ""

@@ -47,7 +47,8 @@ def test_the_demo_and_a_real_plan_do_not_get_in_each_others_way(command, pooled_
 def test_no_prefect_gives_the_same_outputs_and_never_loads_it(
     command, night, folder, output, query
 ):
-    other, variables = output.with_name("other"), os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    other = output.with_name("other")
+    variables = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     finished = command("run", folder, "--output", other, "--no-prefect", env=variables)
     assert finished.returncode == 0
     imported = {line.split("|")[-1].strip() for line in finished.stderr.splitlines()}

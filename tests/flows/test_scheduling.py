@@ -23,7 +23,9 @@ def kill_runs(scheduler):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="stops the scheduler with SIGTERM")
 def test_missed_runs_run_once_and_show_in_prefect_and_a_crash_is_logged(tmp_path, query):
-    folder, output, log = write_folder(tmp_path / "in"), tmp_path / "out", tmp_path / "log"
+    folder = write_folder(tmp_path / "in")
+    output = tmp_path / "out"
+    log = tmp_path / "log"
     every_20_seconds = ("--cron", "* * * * * */20", "--timezone", "Asia/Kolkata")
     words = ("-m", "sparewise.flows", "schedule", folder, "--output", output, *every_20_seconds)
     with log.open("w") as file, started(*words, stderr=file) as scheduler:

@@ -9,7 +9,8 @@ import polars as pl
 from sparewise.errors import InputError
 
 START = date(2024, 1, 1)
-SKUS, CENTRES = ("A-1", "A-2", "B-3", "B-4"), ("North", "South")
+SKUS = ("A-1", "A-2", "B-3", "B-4")
+CENTRES = ("North", "South")
 PARTS = "sku,unit_cost,lead_time_days\n" + "".join(
     f"{s},{10 * (n + 1)},{14 + 7 * n}\n" for n, s in enumerate(SKUS)
 )

@@ -188,8 +188,10 @@ def test_one_workbook_is_offered_for_the_tables_that_it_holds(read):
 @pytest.mark.parametrize("cell", ["=B2*2", "#DIV/0!", "#SPILL!"])
 def test_a_broken_cell_is_a_problem_of_its_row(read, cell):
     rows = [[*row, 7] for row in rows_of(PARTS)]
-    rows[0][-1], rows[2][-1] = "window_days", cell.replace("#SPILL!", "#NULL!")
-    book, copy = zipfile.ZipFile(io.BytesIO(xlsx(parts=rows))), io.BytesIO()
+    rows[0][-1] = "window_days"
+    rows[2][-1] = cell.replace("#SPILL!", "#NULL!")
+    book = zipfile.ZipFile(io.BytesIO(xlsx(parts=rows)))
+    copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for name in book.namelist():
             target.writestr(name, book.read(name).replace(b"#NULL!", b"#SPILL!"))
@@ -241,7 +243,8 @@ def in_units(unit):
 
 @pytest.mark.parametrize(("unit", "factor"), [("Zork", 5), ("dozens", 12), ("pcs", 1)])
 def test_quantities_are_converted_to_the_parts_own_unit(read, unit, factor):
-    master, table = MASTER.with_columns(unit=pl.lit("EA")), "sku,unit,base_units\nA-1,ZORK,5\n"
+    master = MASTER.with_columns(unit=pl.lit("EA"))
+    table = "sku,unit,base_units\nA-1,ZORK,5\n"
     inputs = read(files(in_units(unit), parts=master, units=table))
     assert units(inputs.demand) == units(ISSUES) | {
         ("A-1", "North"): factor * units(ISSUES)["A-1", "North"]

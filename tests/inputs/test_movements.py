@@ -112,7 +112,8 @@ def test_a_ledger_of_moves_nets_returns_and_leaves_out_the_rest(read, header):
     def moved(lines, source, target):
         return lines.with_columns(source.alias("location"), target.alias(header))
 
-    here, outside = pl.col("location"), pl.lit("Blip")
+    here = pl.col("location")
+    outside = pl.lit("Blip")
     ledger = pl.concat(
         [
             moved(ISSUES, here, outside),
@@ -122,7 +123,8 @@ def test_a_ledger_of_moves_nets_returns_and_leaves_out_the_rest(read, header):
         ],
         how="vertical_relaxed",
     )
-    net, inputs = units(pl.concat([ISSUES, negated(UNDONE)])), read(files(ledger))
+    net = units(pl.concat([ISSUES, negated(UNDONE)]))
+    inputs = read(files(ledger))
     assert (units(inputs.demand), inputs.bad_counts) == (net, {})
     assert len(warnings(inputs)) == (header == "Zork")
     assert_reconciled(inputs, ledger, sign=0)
@@ -196,12 +198,14 @@ def test_a_mixed_ledger_gives_its_demand_once_the_messages_are_followed(
 ):
     random = np.random.default_rng(seed)
     header, *names = ("".join(random.choice(list("bcdfgklmxz"), 6)) for _ in range(5))
-    demand, sign = issues(count, seed), -1 if is_signed else 1
+    demand = issues(count, seed)
+    sign = -1 if is_signed else 1
     undone = demand.head(-1).sample(count // 8, seed=seed).head(count * ("reversals" in kinds))
     rows = [sized(demand, sign * pl.col("quantity")), next_day(undone)]
     rows.append(sized(issues(count // 8, seed + 1), 20).head(count * ("receipts" in kinds)))
     rows.append(transfers(count // 10, seed + 2).head(count * (is_signed and "transfers" in kinds)))
-    ledger, others = labelled(header, **dict(zip(names, rows, strict=True))), {}
+    ledger = labelled(header, **dict(zip(names, rows, strict=True)))
+    others = {}
     if "clerks" in kinds:
         ledger = ledger.with_columns(Who=random.choice(["ann", "bo", "cy"], len(ledger)))
     if "boxes" in kinds:

@@ -20,7 +20,8 @@ places = st.sampled_from(["Central", "North", "South"])
 @st.composite
 def plausible_lines(draw):
     """No date or quantity lies so far from the rest that the reader rightly sets it aside."""
-    first, least = draw(st.dates(date(2019, 1, 1), date(2025, 9, 30))), draw(st.integers(20, 10**5))
+    first = draw(st.dates(date(2019, 1, 1), date(2025, 9, 30)))
+    least = draw(st.integers(20, 10**5))
     days = st.dates(first, first + timedelta(days=44))
     thousandths = st.integers(least, 50 * least)
     amounts = st.one_of(

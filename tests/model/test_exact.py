@@ -11,7 +11,8 @@ from tests.strategies import parts_with_profiles, seeded
 def on_order(part, profile, site, early_days=0.0):
     """Graves's law of a centre's units on order: transit demand plus a share of the backorders."""
     total = sum(place.demand_per_year for place in part.locations) / 365
-    rate, transit = part.locations[site].demand_per_year / 365, part.locations[site].transit_days
+    rate = part.locations[site].demand_per_year / 365
+    transit = part.locations[site].transit_days
     mean = total * max(part.lead_time_days - max(early_days - transit, 0), 0)
     counts = np.arange(int(max(mean - profile[0], 0) + 9 * np.sqrt(mean) + 30))
     owed = poisson.pmf(profile[0] + counts, mean)

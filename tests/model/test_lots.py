@@ -58,9 +58,11 @@ def test_one_site_with_orders_of_several_units():
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.integers(0, 99), st.integers(-1, 60), st.integers(2, 80), st.booleans())
 def test_a_figure_is_its_mean_over_the_positions(seed, point, quantity, is_one_site):
-    part, centres = random_part(seed, 2, (0.5, 300)), (seed % 4, 3)
+    part = random_part(seed, 2, (0.5, 300))
+    centres = (seed % 4, 3)
     if is_one_site:
-        part, centres = one_site(5 + seed, 100, order_sizes=SIZES, shared_rate_cv=0.3), ()
+        part = one_site(5 + seed, 100, order_sizes=SIZES, shared_rate_cv=0.3)
+        centres = ()
     tops = range(point + 1, point + quantity + 1)
     each = [evaluate(part, (top, *centres), use_laterals=False) for top in tops]
     lots = evaluate(part, (tops[-1], *centres), use_laterals=False, order_quantity=quantity)
@@ -124,7 +126,8 @@ def rules_of(tops, points, is_up_to):
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.integers(0, 999), st.integers(1, 9), st.booleans(), st.booleans())
 def test_both_simulators_serve_a_plan_alike(seed, quantity, count_pipeline, has_lumps):
-    part, rng = random_part(seed, 3), np.random.default_rng(seed)
+    part = random_part(seed, 3)
+    rng = np.random.default_rng(seed)
     profile = rng.integers(0, 6, 4) + np.array([quantity - 1, 0, 0, 0])
     orders = (
         rng.exponential(9, 300).cumsum(),
@@ -141,7 +144,8 @@ def test_both_simulators_serve_a_plan_alike(seed, quantity, count_pipeline, has_
 @pytest.mark.parametrize(("is_up_to", "served"), [(0, 12), (1, 13)])
 def test_a_minimum_and_maximum_order_up_to_the_maximum(is_up_to, served):
     """From 6, an order of 5 leaves 1. A lot of 4 brings that to 5, and the maximum to 6."""
-    orders, rules = ([0, 20, 40], [0, 0, 0], [5, 6, 2]), rules_of([6], [2], [is_up_to])
+    orders = ([0, 20, 40], [0, 0, 0], [5, 6, 2])
+    rules = rules_of([6], [2], [is_up_to])
     options = {"start_day": 0, "use_laterals": False, "count_pipeline": False, "rules": rules}
     assert replay_orders(one_site(1, 10), [6], *orders, **options).direct_units == served
 

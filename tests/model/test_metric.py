@@ -59,7 +59,9 @@ def test_table_4(lead, rate):
 
 @pytest.mark.parametrize("stock", [1, 3, 6])
 def test_waiting_time_is_theorem_1(stock):
-    rate, lead, window = 9.0, 0.4, 0.15
+    rate = 9.0
+    lead = 0.4
+    window = 0.15
     site = evaluate(one_site(rate, 365 * lead, window_days=365 * window), [stock], method="metric")
     places = np.arange(1, 80)
     chances = poisson.pmf(stock + places - 1, rate * lead)

@@ -70,9 +70,7 @@ def test_small_orders_beside_a_rare_giant_are_too_fine_for_the_grid():
 
 def test_bounds_hold():
     part = lumpy_site(6, [1, 4, 20], 0.3, 0)
-    capped, floored = (
-        optimize(with_sites(part, max_stock=3)),
-        optimize(with_sites(part, min_stock=10**6)),
-    )
+    capped = optimize(with_sites(part, max_stock=3))
+    floored = optimize(with_sites(part, min_stock=10**6))
     assert (capped.profile, capped.meets_targets) == ((3,), False)
     assert (floored.profile, floored.meets_targets) == ((10**6,), True)

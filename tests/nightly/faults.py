@@ -28,10 +28,14 @@ class Fault:
     """An `outage` fails every operation from its point on, those of undoing too."""
 
     def __init__(self):
-        self.how, self.point, self.done = None, 0, 0
+        self.how = None
+        self.point = 0
+        self.done = 0
 
     def start(self, how, point):
-        self.how, self.point, self.done = how, point, 0
+        self.how = how
+        self.point = point
+        self.done = 0
 
     def watch(self, event, _arguments):
         if self.how and event in EVENTS:
@@ -76,7 +80,8 @@ def faulty_night(output, how, point):
 
 def set_up(root, kind):
     shutil.rmtree(root, ignore_errors=True)
-    output, share = root / "output", root / "share"
+    output = root / "output"
+    share = root / "share"
     output.mkdir(parents=True)
     share.mkdir()
     if kind == "links":
@@ -98,7 +103,8 @@ def texts(output):
 def check(root, kind, how, point):
     output = set_up(root, kind)
     status = faulty_night(output, how, point)
-    old, seen = None if kind == "first" else "old", texts(output)
+    old = None if kind == "first" else "old"
+    seen = texts(output)
     where = (how, point, status, seen)
     assert status in ((-signal.SIGKILL, NOT_REACHED) if how == "kill" else (0, 1, NOT_REACHED)), (
         where
@@ -123,7 +129,8 @@ def main(root, kind):
         sys.audit("exchange")
         return kind != "no exchange" and original(first, second)
 
-    atomic.exchange, swapping.FILES = exchange, FEEDS
+    atomic.exchange = exchange
+    swapping.FILES = FEEDS
     if kind != "plain":  # the others differ from it in what they rename and remove
         EVENTS.intersection_update({"os.rename", "os.remove", "exchange"})
     sys.addaudithook(fault.watch)

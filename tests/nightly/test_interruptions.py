@@ -112,7 +112,8 @@ def test_a_run_succeeds_under_an_open_client(first_night, night, folder, output,
 
 
 def test_a_query_during_a_run_gets_the_last_plan(night, folder, output, query, command):
-    seen, second_runs = {}, []
+    seen = {}
+    second_runs = []
 
     class Watched(Runner):
         def step(self, name, work):

@@ -120,10 +120,10 @@ def test_a_run_stocks_nothing_retired_and_shows_why(tmp_path, query, ask):
     )
     floors = pl.DataFrame({"sku": SKUS, "location": "North", "Min Stock": 9})
     places = PLACES.replace("South,centre,5,,", "South,centre,5,,2025-08-31")
-    folder, output = (
-        folder_of(tmp_path / "in", OTHERS, parts=master, locations=places, part_locations=floors),
-        tmp_path / "out",
+    folder = folder_of(
+        tmp_path / "in", OTHERS, parts=master, locations=places, part_locations=floors
     )
+    output = tmp_path / "out"
     run_plan(folder, output, method="metric")
     assert query(
         output,

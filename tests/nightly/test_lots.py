@@ -145,7 +145,8 @@ def test_each_form_of_the_rule_in_use(tmp_path, cells, settings, rule):
 
 
 def test_a_reorder_point_under_an_erps_header(tmp_path):
-    sites, settings = "A,Hub,,0,\nB,Hub,,5,10\n", 'current_min_orders = "below"'
+    sites = "A,Hub,,0,\nB,Hub,,5,10\n"
+    settings = 'current_min_orders = "below"'
     write(tmp_path, "A,5,9,100,,\nB,5,9,,,\n", sites, settings, "Reorder Point,Fixed Lot Size")
     depot = read_inputs(tmp_path).part_locations.filter(location="Hub")
     assert depot.select("current_base_stock", "current_reorder_point").rows() == [
@@ -195,7 +196,8 @@ def test_todays_dredging_plan_bought_in_tens(dredging_folder, night, folder, out
 
 
 def test_new_terms_replan_the_part_and_show_as_a_change(tmp_path, query):
-    folder, output = write(tmp_path / "in", "A,50,60,10,,\nB,50,60,10,,\n"), tmp_path / "out"
+    folder = write(tmp_path / "in", "A,50,60,10,,\nB,50,60,10,,\n")
+    output = tmp_path / "out"
     run_plan(folder, output)
     edit(folder / "parts.csv", "A,50,60,10", "A,50,60,25")
     assert run_plan(folder, output).parts_planned == 1

@@ -64,7 +64,8 @@ def test_three_parts_share_a_fill_rate_better_than_greedy_does(night, folder, ou
 
 
 def test_two_targets_and_a_contract_are_met_near_an_independent_bound(night, folder, output, group):
-    parts, max_losses = made_up(50, seed=3), np.array([0.10, 0.06, 0.07])
+    parts = made_up(50, seed=3)
+    max_losses = np.array([0.10, 0.06, 0.07])
     write_made_up(folder, parts, TARGETS)
     night()
     reference = Reference(parts)

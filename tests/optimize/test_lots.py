@@ -24,10 +24,8 @@ def test_the_cost_is_that_of_an_enumeration(seed):
 @pytest.mark.parametrize(("make", "seed"), [(random_part, 1), (lumpy_part, 2), (lumpy_part, 5)])
 def test_a_plain_simulation_finds_the_promise_kept(make, seed):
     part = with_lots(make(seed, 3, (5, 60)), seed)
-    plan, stream = (
-        optimize(part, laterals="always"),
-        draw(part, 1_500_000, np.random.default_rng(0)),
-    )
+    plan = optimize(part, laterals="always")
+    stream = draw(part, 1_500_000, np.random.default_rng(0))
     cost, direct, window = System(part, True, plan.order_quantity).score(stream, plan.profile)
     assert plan.order_quantity > 1
     assert direct > part.direct_service_target - 0.004

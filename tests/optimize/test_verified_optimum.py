@@ -67,7 +67,8 @@ def test_without_laterals_the_cost_is_that_of_exact_enumeration(part):
 def test_with_laterals_no_profile_nearby_is_clearly_better(seed):
     part = random_part(seed, 3, (2, 20))
     plan = optimize(part, laterals="always")
-    system, stream = System(part, True), draw(part, 150_000, np.random.default_rng(1))
+    system = System(part, True)
+    stream = draw(part, 150_000, np.random.default_rng(1))
     box = np.concatenate(list(paper.profiles_up_to([4, 2, 2, 2]))) + plan.profile - [2, 1, 1, 1]
     box = box[(box >= 0).all(axis=1) & (box.sum(axis=1) <= sum(plan.profile))]
     scores = np.array([system.score(stream, profile) for profile in box])
@@ -92,7 +93,8 @@ def test_a_profile_far_inside_the_targets_does_not_rule_out_a_near_miss():
 
 
 def test_centres_that_share_their_stock_gather_it_where_it_serves_most():
-    part, found_slowly = lumpy_part(19, 10), (15, 90, 88, 5, 0, 55, 7, 28, 58, 68, 13)
+    part = lumpy_part(19, 10)
+    found_slowly = (15, 90, 88, 5, 0, 55, 7, 28, 58, 68, 13)
     assert optimize(part).total_cost < 1.01 * evaluate(part, found_slowly).total_cost
 
 
@@ -112,13 +114,16 @@ def test_stock_that_is_free_to_hold_is_not_saved_by_paying_for_laterals():
 
 def test_a_fast_mover_with_no_targets_gets_no_stock():
     part = changed(lumpy_part(12, 3, (90, 90)), direct_service_target=0, window_service_target=0)
-    plan, nothing = optimize(part), evaluate(part, (0, 0, 0, 0))
+    plan = optimize(part)
+    nothing = evaluate(part, (0, 0, 0, 0))
     assert plan.total_cost <= 1.02 * nothing.total_cost
 
 
 def test_the_promise_comes_from_orders_that_the_search_never_saw(monkeypatch):
-    searched, served = [], []
-    score, serve = lateral_search.score_by_serving, sampling.serve
+    searched = []
+    served = []
+    score = lateral_search.score_by_serving
+    serve = sampling.serve
 
     def spy(function, streams):
         def record(network, orders, profiles):

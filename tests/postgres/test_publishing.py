@@ -111,7 +111,8 @@ def test_a_reader_never_sees_a_mixed_or_empty_plan(server, database, plans):
     for output in plans:
         send(output, database)
         whole.add(str(database.rows(PLAN)))
-    seen, is_done = set(), threading.Event()
+    seen = set()
+    is_done = threading.Event()
 
     def poll():
         with server.connect(database.name) as reader:

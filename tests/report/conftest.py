@@ -14,7 +14,8 @@ def browser():
 @pytest.fixture
 def open_report(browser):
     """Opens an output's report. Any console message or request for another file fails the test."""
-    context, faults = browser.new_context(), []
+    context = browser.new_context()
+    faults = []
 
     def opened(output, width=1366, address=""):
         url = (output / "report.html").as_uri()

@@ -19,7 +19,8 @@ ROWS = st.tuples(
 
 
 def workbook_of(rows):
-    empty, filled = BytesIO(), BytesIO()
+    empty = BytesIO()
+    filled = BytesIO()
     with Workbook(empty, {"in_memory": True}) as workbook:
         workbook.add_worksheet().write_row(0, 0, rows.columns)
     with ZipFile(empty) as source, ZipFile(filled, "w") as target:

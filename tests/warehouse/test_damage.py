@@ -9,7 +9,8 @@ from typer.testing import CliRunner
 from sparewise.errors import InputError
 from sparewise.warehouse.publishing import edit_warehouse
 
-HEADER_BYTES, BLOCK_BYTES = 3 * 4096, 262_144
+HEADER_BYTES = 3 * 4096
+BLOCK_BYTES = 262_144
 ADVICE = r"warehouse\.duckdb is damaged.*Restore it from a backup"
 
 

@@ -37,7 +37,8 @@ def test_a_folders_name_does_not_change_its_feeds(tiny_output, dredging_output, 
 
 
 def test_formulas_stay_text_in_csv_and_unchanged_in_parquet(tmp_path):
-    folder, output = write_folder(tmp_path / "inputs"), tmp_path / "it's out"
+    folder = write_folder(tmp_path / "inputs")
+    output = tmp_path / "it's out"
     for number, text in enumerate(FORMULAS):
         edit(folder / "parts.csv", f"Part {number},", '"{}",'.format(text.replace('"', '""')))
     run_plan(folder, output)
@@ -48,7 +49,8 @@ def test_formulas_stay_text_in_csv_and_unchanged_in_parquet(tmp_path):
 
 
 def test_a_file_that_a_user_saved_among_the_feeds_survives(tmp_path):
-    folder, output = write_folder(tmp_path / "inputs", parts=1), tmp_path / "output"
+    folder = write_folder(tmp_path / "inputs", parts=1)
+    output = tmp_path / "output"
     (output / "feeds").mkdir(parents=True)
     (output / "feeds/dashboard.pbix").write_text("mine")
     (output / "feeds/parts.csv").write_text("old")

@@ -113,7 +113,8 @@ def test_a_write_mends_a_view_or_a_comment_that_a_client_changed(output, query):
 def test_a_first_load_that_is_tried_again_starts_from_an_empty_warehouse(
     tmp_path, monkeypatch, query
 ):
-    failures, load_totals = [OSError(errno.EIO, os.strerror(errno.EIO))], loading.load_totals
+    failures = [OSError(errno.EIO, os.strerror(errno.EIO))]
+    load_totals = loading.load_totals
 
     def fail_once(connection, run_id):
         load_totals(connection, run_id)
@@ -138,7 +139,8 @@ def test_what_a_killed_first_run_left_is_cleared_before_anything_is_written(tmp_
     left = tmp_path / "new/.work/staged/warehouse.duckdb.tmp/spilled"
     left.parent.mkdir(parents=True)
     left.write_text("most of the disk")
-    seen, start_run = [], runs.start_run
+    seen = []
+    start_run = runs.start_run
     monkeypatch.setattr(
         runs, "start_run", lambda *given: seen.append(left.exists()) or start_run(*given)
     )

@@ -20,7 +20,8 @@ def test_each_run_reads_back_as_stored_and_no_row_is_stored_needlessly(nights):
         "create schema store; "
         "create table store.t (from_run_id int, until_run_id int, sku varchar, level bigint)"
     )
-    states, needed = [set()], 0
+    states = [set()]
+    needed = 0
     for run_id, (rows, untouched) in enumerate(nights, start=1):
         offered = {row for row in rows if row[0] not in untouched}
         frame = pl.DataFrame(list(offered), {"sku": pl.String, "level": pl.Int64}, orient="row")

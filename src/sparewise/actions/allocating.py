@@ -4,10 +4,11 @@ The method is greedy marginal allocation. The next unit goes to the centre that 
 need it before a later shipment could arrive. That centre's urgency is then computed again, and
 this repeats until the supply runs out or every centre is at its level.
 
-A centre's urgency is P(D > position), where D is its demand over the time until the depot is
-restocked plus the transit time. That chance is also the expected shortage that one more unit
-prevents. A centre with a negative position has a customer whom no open order will serve, and
-comes before all others. Of equally urgent centres, the first in the list of locations is served.
+A centre's urgency is a rank with three terms. The main one is P(D > position), where D is its
+demand over the time until the depot is restocked plus the transit time. That chance is also the
+expected shortage that one more unit prevents. A centre with a negative position has a customer whom
+no open order will serve, so 1 is added and it comes first. A tiny third term gives a tie to the
+larger expected shortage. If that is equal too, the first centre in the list of locations is served.
 
 For example, the depot has two units, and A and B each need two. Their urgencies are 0.9 and 0.6,
 so A gets the first. If that lowers A's urgency to 0.5, B gets the second.
@@ -21,8 +22,8 @@ from sparewise.actions.state import DEPOT, Lanes, Parts, Sites
 from sparewise.compiled import inner_kernel
 from sparewise.model.network import Floats
 
-# While centres compete, one step gives the most urgent 1/16 of what it could take, and at least
-# one unit. So large quantities take few steps, and the last units still go one by one.
+# While centres compete, one step gives the most urgent centre a sixteenth of what it could take,
+# and at least one unit. So large quantities take few steps, and the last units go one by one.
 _STEP_DIVISOR = 16
 # A chance is at most 1, so this puts a centre with a waiting customer before any without.
 _WAITING_CUSTOMER_URGENCY = 1.0
@@ -82,7 +83,7 @@ def transfer_between_centres(
 
 @inner_kernel
 def _urgency(sites: Sites, part: int, centre: int, restock_days: float) -> float:
-    """The chance that the centre needs one more unit before a later shipment could arrive."""
+    """The centre's rank for the next unit, as the module's description defines it."""
     position = sites.positions[part, centre]
     if position >= sites.levels[part, centre]:
         return _NOT_COMPETING
@@ -136,7 +137,8 @@ def _cheapest_sender(
         has_spare = sites.free[part, sender] > sites.levels[part, sender]
         if not has_spare or days == np.inf or days > max_days:
             continue
-        if log.open_transfer_part[receiver, sender] == part:  # units would cross on the way
+        # If the receiver is already sending this part to the sender, the units would cross.
+        if log.open_transfer_part[receiver, sender] == part:
             continue
         cost_by_weight = lanes.costs_per_kg[sender, receiver] * parts.weights_kg[part]
         cost = lanes.costs[sender, receiver] + cost_by_weight

@@ -15,7 +15,8 @@ from sparewise.settings.inputs import DemandOptions
 
 def refuse_mixed_movements(sheet: Sheet, options: DemandOptions) -> None:
     twin = sheet.copy()
-    twin.options, twin.log = options, Log()
+    twin.options = options
+    twin.log = Log()
     if twin.header.periods:
         lengthen(twin, date.today())
     sign = -1 if options.issue_sign == "negative" else 1

@@ -24,6 +24,6 @@ def best_at_prices(
     frontier = trace_frontier(scorer, previous)
     frontier = extend_frontier(scorer, frontier, figure_prices)
 
-    precision = simulation_precision(instance.constraints, is_rough=False)
+    precision = simulation_precision(instance.constraints, is_rough=False, params=instance.params)
     confirmer = PointConfirmer(instance, prices.basis, case.laterals, precision)
     return confirmer.confirm(frontier, frontier.best(figure_prices), figure_prices).evaluation

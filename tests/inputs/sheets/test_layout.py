@@ -14,7 +14,8 @@ from tests.inputs.samples import (
 )
 
 HEADER, *LINES = DEMAND.splitlines(keepends=True)
-EARLY, LATE = "".join(LINES[:2]), "".join(LINES[2:])
+EARLY = "".join(LINES[:2])
+LATE = "".join(LINES[2:])
 TITLE = "Goods issues, all plants\nPrinted 05.01.2026,,Page 1\n\n"
 SAP_ROWS = [
     ["", "Pstng Date", "Material", "Text", "Plnt", "Quantity"],

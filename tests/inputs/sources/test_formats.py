@@ -245,7 +245,8 @@ def test_too_many_columns_and_a_stray_far_cell_are_refused(read):
     wide = DEMAND.replace("quantity", "quantity" + ",x" * 6000)
     assert "5,000 columns" in read.refusal({"demand.csv": wide})
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["ZZ1000000"] = "sku", datetime(2025, 1, 1)
+    book.active["A1"] = "sku"
+    book.active["ZZ1000000"] = datetime(2025, 1, 1)
     data = io.BytesIO()
     book.save(data)
     assert "cells in a sheet" in read.refusal({"demand.xlsx": data.getvalue()})

@@ -47,9 +47,11 @@ def test_a_planning_input_is_stored_and_raises_its_cause(table, column, dredging
     rules = Rules(*(plan[name] for name in Rules._fields))
 
     def causes(parts, sites):
-        parts, sites = parts.select(PART_COLUMNS), sites.select(SITE_COLUMNS)
+        parts = parts.select(PART_COLUMNS)
+        sites = sites.select(SITE_COLUMNS)
         tonight = Catalogue(parts, sites, pl.DataFrame(), plan["depot"])
-        network, options = plan["network_digest"], NightlyOptions()
+        network = plan["network_digest"]
+        options = NightlyOptions()
         chosen = choose_parts(
             tonight, stored, rules=rules, network=network, options=options, full=False
         )

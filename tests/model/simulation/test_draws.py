@@ -13,7 +13,8 @@ from tests.parts import changed, lumpy_part, with_sites
 
 def losses(part, profile, is_stratified):
     network = build_network(part, use_laterals=True, count_pipeline=True)
-    demand, rng = build_demand_law(part, network), np.random.default_rng(0)
+    demand = build_demand_law(part, network)
+    rng = np.random.default_rng(0)
     streams = (draw_orders(demand, 10_000, rng, is_stratified=is_stratified) for _ in range(60))
     return np.array(
         [score_by_serving(network, each, np.array([profile]))[0, 1] for each in streams]

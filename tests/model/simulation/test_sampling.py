@@ -46,7 +46,8 @@ def test_every_figure_agrees_with_the_exact_evaluator(case):
 
 def test_stock_and_flows_agree_with_an_event_queue():
     rng = np.random.default_rng(5)
-    days, profile = rng.exponential(365 / 35, 40_000).cumsum(), (20, 7, 3, 4)
+    days = rng.exponential(365 / 35, 40_000).cumsum()
+    profile = (20, 7, 3, 4)
     sites = rng.choice([1, 2, 3], len(days), p=[20 / 35, 5 / 35, 10 / 35])
     seen = event_queue.serve(DREDGING, profile, days, sites, [1] * len(days))
     result = evaluate(DREDGING, profile)
@@ -75,7 +76,8 @@ def test_margins_cover_the_truth_about_95_times_in_100():
 
 @pytest.mark.parametrize(("per_year", "stock"), [(12, 7), (40_000, 12_500)])
 def test_an_uncertain_rate_gives_the_negative_binomial_that_a_demand_sees(per_year, stock):
-    cv, mean = 0.25, per_year * 90 / 365
+    cv = 0.25
+    mean = per_year * 90 / 365
     result = simulate(changed(one_site(per_year, 90), shared_rate_cv=cv), [stock])
     expected = nbinom.cdf(stock - 1, 1 / cv**2 + 1, 1 / (1 + mean * cv**2))
     assert result.direct_service == pytest.approx(expected, abs=2 * result.direct_margin)
@@ -92,11 +94,10 @@ def test_a_given_rate_is_single_units_whatever_the_part_says():
 def test_controls_have_the_means_that_they_claim(orders_per_year):
     part = lumpy_part(3, 3, (orders_per_year, orders_per_year))
     part = with_sites(part, is_rate_given=[False, True, False, False])
-    network, profile = (
-        build_network(part, use_laterals=True, count_pipeline=True),
-        np.array([9, 4, 20, 2]),
-    )
-    demand, rng = build_demand_law(part, network), np.random.default_rng(0)
+    network = build_network(part, use_laterals=True, count_pipeline=True)
+    profile = np.array([9, 4, 20, 2])
+    demand = build_demand_law(part, network)
+    rng = np.random.default_rng(0)
     streams = [draw_orders(demand, 200_000, rng) for _ in range(10)]
     controls = Controls(network, demand, profile)
     totals = sum(np.dstack(controls.totals(orders))[1:].sum(axis=0) for orders in streams)
@@ -117,7 +118,8 @@ def test_the_seed_decides_the_result():
 @pytest.mark.parametrize("part", [DREDGING, lumpy_part(2, 3)], ids=["plain", "lumpy"])
 def test_margins_narrowed_by_controls_still_cover_the_truth(part):
     network = build_network(part, use_laterals=True, count_pipeline=True)
-    demand, profile = build_demand_law(part, network), np.array(optimize(part).profile)
+    demand = build_demand_law(part, network)
+    profile = np.array(optimize(part).profile)
     runs = [
         OrderSample(part, demand, seed, "").evaluate(network, profile, np.ones(3), 1)
         for seed in range(100)
@@ -133,7 +135,8 @@ def test_margins_narrowed_by_controls_still_cover_the_truth(part):
 def test_service_by_lines_agrees_with_a_run_that_has_no_controls(seed):
     part = lumpy_part(seed, 3)
     profile = optimize(part).profile
-    controlled, plain = evaluate(part, profile), simulate(part, profile, seed=1)
+    controlled = evaluate(part, profile)
+    plain = simulate(part, profile, seed=1)
     assert plain.line_direct_service != plain.direct_service
     for kind in ("line_direct", "line_window"):
         margin = np.hypot(*(getattr(each, f"{kind}_margin") for each in (controlled, plain)))

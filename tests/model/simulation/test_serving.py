@@ -24,7 +24,8 @@ from tests.strategies import parts_with_profiles, seeded
     st.integers(0, 1000),
 )
 def test_every_unit_is_served_as_by_an_event_queue(case, largest, gap, whole_days, pipeline, seed):
-    (part, profile), rng = case, np.random.default_rng(seed)
+    (part, profile) = case
+    rng = np.random.default_rng(seed)
     days = rng.exponential(gap, 60).cumsum()
     days = days.round() if whole_days else days
     sites = rng.integers(0, len(profile), 60).astype(np.int32)
@@ -46,7 +47,8 @@ def test_every_unit_is_served_as_by_an_event_queue(case, largest, gap, whole_day
 
 def test_orders_of_billions_are_served_like_orders_of_one():
     rng = np.random.default_rng(0)
-    days, sites = rng.exponential(10, 5000).cumsum(), rng.integers(1, 4, 5000)
+    days = rng.exponential(10, 5000).cumsum()
+    sites = rng.integers(1, 4, 5000)
     rules = {"start_day": 500, "use_laterals": True, "count_pipeline": True}
     single = replay_orders(DREDGING, (25, 6, 3, 4), days, sites, np.ones(5000), **rules)
     profile = [10**9 * level for level in (25, 6, 3, 4)]

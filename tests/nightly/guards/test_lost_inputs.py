@@ -17,7 +17,8 @@ from tests.plans import warehouse_alone
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_runs")]
 
-FIRST, LAST = date(2024, 1, 1), date(2025, 12, 31)
+FIRST = date(2024, 1, 1)
+LAST = date(2025, 12, 31)
 DRAW = random.Random(5)
 PARTS = [(f"P{n:02}", round(DRAW.lognormvariate(5, 1.3)), 60) for n in range(60)]
 LEDGER = sorted(
@@ -97,7 +98,8 @@ def test_an_as_of_date_moves_back_only_when_asked(after):
 
 def test_a_small_loss_stops_the_run_only_if_it_moves_the_value(after, output, query):
     ranked = query(output, "select sku from part_plans order by stock_value")
-    (cheap,), (costly,) = ranked[1], ranked[-1]
+    (cheap,) = ranked[1]
+    (costly,) = ranked[-1]
     with pytest.raises(InputError, match=r"demand lost \d+ past lines. That moves the stock value"):
         after(demand=[line for line in DEMAND if line[1] != costly])
     with pytest.raises(InputError, match=f'parts lost "{costly}". That moves'):

@@ -17,11 +17,9 @@ def enumerated_cost(part, use_laterals, count_pipeline, ceiling):
     """The least cost of any profile. One with more stock than this would cost over `ceiling`."""
     network = build_network(part, use_laterals=use_laterals, count_pipeline=count_pipeline)
     on_order = network.rates.sum() * (network.lead_days + network.transit_days.max())
-    total, constraints, least = (
-        int(on_order + ceiling / network.holding_cost) + 1,
-        build_constraints(part),
-        np.inf,
-    )
+    total = int(on_order + ceiling / network.holding_cost) + 1
+    constraints = build_constraints(part)
+    least = np.inf
     for profiles in paper.profiles_up_to(np.minimum(constraints.highest, total), most_total=total):
         scores = score_metric(network, profiles[(profiles >= constraints.lowest).all(axis=1)])[0]
         least = scores[(scores[:, 1:] <= constraints.max_losses).all(axis=1), 0].min(initial=least)
@@ -79,14 +77,10 @@ def test_the_bounds_never_rule_out_a_profile_that_meets_the_targets(part, scale,
     part = with_sites(
         part, demand_per_year=[scale * site.demand_per_year for site in part.locations]
     )
-    network, constraints = (
-        build_network(part, use_laterals=True, count_pipeline=count_pipeline),
-        build_constraints(part),
-    )
-    curves, rng = (
-        metric_curves(network, constraints, metric_grid(network, constraints)),
-        np.random.default_rng(0),
-    )
+    network = build_network(part, use_laterals=True, count_pipeline=count_pipeline)
+    constraints = build_constraints(part)
+    curves = metric_curves(network, constraints, metric_grid(network, constraints))
+    rng = np.random.default_rng(0)
     rows = rng.integers(len(curves.tables), size=300)
     options = (
         rng.random((300, len(part.locations))) ** 2 * (curves.grid.levels[rows] >= 0).sum(axis=2)

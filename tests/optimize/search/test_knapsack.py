@@ -32,7 +32,8 @@ def test_finds_the_cheapest_choices_that_brute_force_finds(seed, sites, keep, li
 
 
 def test_says_when_its_effort_or_its_room_ran_out():
-    tables, capacities = np.random.default_rng(0).random((2, 6, 4, 3)), np.array([4.0, 4.0])
+    tables = np.random.default_rng(0).random((2, 6, 4, 3))
+    capacities = np.array([4.0, 4.0])
     below = (feasible_costs(tables, capacities) < 2.5).sum()
     everything = solve_knapsack(tables, capacities, 2.5, 0.3, below + 1, 10**6, True)
     assert (len(everything.costs), everything.is_complete) == (below, True)

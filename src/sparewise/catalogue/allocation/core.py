@@ -72,4 +72,5 @@ def _best_options(
     )
     if len(found.picks) == 0:
         return picks[core]
+    # A solution has an option for each part, and then the number of its table, which is 0 here.
     return np.asarray(options[np.arange(len(core)), found.picks[0, :-1]])

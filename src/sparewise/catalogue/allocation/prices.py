@@ -61,7 +61,10 @@ class PriceFinder:
         self._later_columns: list[Floats] = []
 
     def find(self, limits: Floats, tolerance: float) -> Prices:
-        """Prices whose bound is within the share `tolerance` of the greatest."""
+        """Prices whose bound is within the share `tolerance` of the greatest.
+
+        If the rounds run out before that, they are the best that were found.
+        """
         del self._later_columns[: -self._params.price_rounds_kept]
         first_totals = np.array([columns.sum(axis=0) for columns in self._first_columns])
         scale = _objective_scale(first_totals, limits)
@@ -113,7 +116,7 @@ class PriceFinder:
 
 
 def _objective_scale(totals: Floats, limits: Floats) -> float:
-    """Roughly the optimum: the objective of the first choice that exceeds the limits least."""
+    """Roughly the optimum: of the initial columns' totals, the one least over the limits."""
     excess = ((totals[:, _USES] - limits) / _limit_scales(limits)).clip(0).sum(axis=1)
     objectives = totals[:, _OBJECTIVE]
     return float(max(objectives[excess.argmin()], 1e-9 * objectives.max())) or 1.0

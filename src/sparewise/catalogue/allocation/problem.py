@@ -37,7 +37,7 @@ class Problem(NamedTuple):
     weights: Floats
     """By part and constraint."""
     columns: Ints
-    """By constraint, the figure that it limits."""
+    """By constraint, the index of the figure that it limits. Not the price search's columns."""
     limits: Floats
     """By constraint."""
 

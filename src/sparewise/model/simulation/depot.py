@@ -55,7 +55,7 @@ def ship(
 
     So the stream of orders also lists the supplies, and two indices move along it: `order` is the
     order being filled, and `trigger` is the first one whose purchase has not been used yet.
-    `trigger` never passes `order`, since every unit that the depot owes is on order.
+    No purchase of a later order is ever used, since every unit that the depot owes is on order.
 
     For example, take S = 3, a lead time of 10 days, and orders of 2 units on days 0 and 4. The
     first order is one shipment from the starting stock. The second is two: the last unit of that
@@ -63,7 +63,8 @@ def ship(
 
     With a `quantity` of one, each order triggers a purchase of its own size. Otherwise the depot
     buys whole lots of `quantity` whenever its position is a lot or more below S, which is an
-    (R, nQ) policy. `step` is the network's `position_step`.
+    (R, nQ) policy. The starting stock is then S less a starting drawdown, and S must be at least
+    `quantity` - 1. `step` is the network's `position_step`.
 
     The result is a view of `room`, from `allocate_shipments`. The next call overwrites it.
     """
@@ -77,6 +78,7 @@ def ship(
 
     # The drawdown is S less the position: units that were asked for, and are not bought yet.
     # It starts at one of step - 1, 2 step - 1, ..., quantity - 1, as the stream's phase says.
+    # Those are the lowest positions that the depot can be left in, so the promise is a safe one.
     drawdown = int(orders.lot_phase * (quantity // step)) * step + step - 1
     # The supply in use: how many units are left of it, and from which day they are at the depot.
     available = depot_stock - drawdown

@@ -5,7 +5,6 @@ is half the width of an interval, by Student's t over the batches of all blocks.
 """
 
 import math
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -241,23 +240,6 @@ class OrderSample:
             growth = min(_GROWTH_SHARE * excess**2, _MAX_GROWTH)
             blocks = min(int(run.blocks * growth) + 1, max_blocks)
             blocks = max(blocks, run.blocks + 1)
-
-
-@dataclass(frozen=True)
-class SimulationEvaluator:
-    """Applies to any part. A profile is simulated once, however often it is asked for."""
-
-    network: Network
-    sample: OrderSample
-    precision: Precision
-    _results: dict[bytes, Evaluation] = field(default_factory=dict)
-
-    def evaluate(self, profile: Ints) -> Evaluation:
-        """The profile's service and cost on `sample`, to `precision`."""
-        key = profile.tobytes()
-        if key not in self._results:
-            self._results[key] = self.sample.evaluate_until(self.network, profile, self.precision)
-        return self._results[key]
 
 
 def simulate_orders(

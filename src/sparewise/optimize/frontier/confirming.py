@@ -37,7 +37,9 @@ class PointConfirmer:
         self, instance: Instance, basis: Basis, laterals: Laterals, precision: Precision
     ) -> None:
         if instance.constraints.has_targets:
-            own_margins = simulation_precision(instance.constraints, is_rough=False).margins
+            own_margins = simulation_precision(
+                instance.constraints, is_rough=False, params=instance.params
+            ).margins
             precision = precision._replace(margins=np.minimum(precision.margins, own_margins))
         self._instance = instance
         self._basis = basis
@@ -88,7 +90,9 @@ class PointConfirmer:
             return promise, promise
         max_losses = np.maximum(losses(promise), NEGLIGIBLE_LOSS) + TARGET_TOLERANCE
         constraints = instance.constraints._replace(max_losses=max_losses)
-        optimum, _ = metric_optimum(instance.part, instance.network, constraints, self._laterals)
+        optimum, _ = metric_optimum(
+            instance.part, instance.network, constraints, self._laterals, instance.params
+        )
         policy = LotPolicy.of(optimum)
         if policy == LotPolicy.of(promise):
             return optimum, promise

@@ -114,7 +114,8 @@ class PricedSearch:
     def _best_neighbours(self, current: Ints, units: Ints, use_laterals: bool) -> Ints:
         """The untried neighbours that are best by screening. `units` is each site's step."""
         constraints = self._scorer.instance.constraints
-        neighbours = single_steps(current, units, constraints)  # the first is `current` itself
+        # The first neighbour is `current` itself.
+        neighbours = single_steps(current, units, constraints, self._scorer.instance.params)
         if not self._scorer.has_formula:  # each depot level takes a pass over the orders
             neighbours = neighbours[np.abs(neighbours[:, 0] - current[0]) <= units[0]]
         values = self._screen(neighbours, use_laterals)

@@ -19,14 +19,6 @@ class FrontierParams(NamedTuple):
     """The draws of the demand rates in the stream, if their uncertainty is all that varies."""
 
     # The curves without laterals, which `optimize/depot_curves.py` makes.
-    sampled_depot_deviations: tuple[float, ...] = (-2.0, 1.4, 3.0)
-    """The depot levels added to sampled curves, in standard deviations above the depot's mean
-    lead-time demand."""
-    depot_levels: tuple[int, int] = (7, 24)
-    """The depot levels on each of two scales, even and geometric, for all other curves: for a
-    depot with few customers of its own, and for one with many."""
-    single_site_levels: int = 400
-    """The levels on the curve of a single stocking point, for each service."""
 
     # Tracing.
     price_ratio: float = 1.12

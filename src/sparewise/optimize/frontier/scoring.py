@@ -4,7 +4,7 @@ Sharing the stream is the method of common random numbers. It makes the differen
 profiles far more accurate than the figures of either.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -57,10 +57,10 @@ class PointScorer:
         self.quantity = instance.network.order_quantity
 
         evaluator = instance.evaluator(instance.without_lanes, "confirm")
-        self.single_site = evaluator if isinstance(evaluator, SingleSite) else None
+        self.single_site = cast(SingleSite, evaluator) if evaluator.is_single_site else None
         # Whether the figures without laterals need no simulation.
         self.has_formula = bool(
-            instance.method == "metric" or instance.demand.is_plain or self.single_site
+            instance.method == "metric" or instance.has_exact_curves or self.single_site
         )
         # The values of `use_laterals` that the part's points may have.
         self.lateral_choices = [False]

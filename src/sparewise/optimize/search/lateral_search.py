@@ -11,12 +11,15 @@ search uses cheap approximations to choose a few depot levels, and good profiles
 2. Measure curves with laterals around the start, and at the depot levels next to it
    (`measured_curves`).
 3. Simulate the profiles that those curves predict to be best (`measured_search`). If that led far
-   from the start, correct the curves at the new best profile and go back to step 2.
-4. If the centres share their stock, the curves hold only for small moves: go on with a `walk`.
+   from the start, correct the curves at the new best profile and go back to step 2. This step
+   also tunes the level of a busy depot, and runs a local search if nothing is feasible yet.
+4. If the centres lend each other much of their stock, the curves hold only for small moves:
+   go on with a `walk`.
 5. If one unit is much of the cost, no curves are good enough: try single units in a `sweep`.
 
-Every score is recorded, and the answer is the cheapest recorded profile that is feasible. It is not
-proven optimal, and its score is a little too good, so `confirmation` checks it on other orders.
+Every score on the current stream is recorded, and the answer is the cheapest recorded profile that
+is feasible. It is not proven optimal, and its score is a little too good, so `confirmation` checks
+it on other orders.
 """
 
 from collections.abc import Callable
@@ -70,7 +73,7 @@ class LateralSearch:
         step = scan.depot_spread * params.lateral_search.depot_step_deviations
         self._depot_step = max(round(step), 1)
         # The current constraints, and every profile simulated on the current stream.
-        self._scored = self._new_record(scan.constraints)
+        self._record = self._new_record(scan.constraints)
         self._effect = LateralEffect(np.zeros(len(network.rates)))
         self._corrected = scan.curves
         self._measured: MeasuredSearch | None = None
@@ -84,15 +87,15 @@ class LateralSearch:
 
     def score(self, profile: Ints) -> Scored:
         """Simulate one profile, and record it."""
-        return self._scored.add(profile)
+        return self._record.add(profile)
 
     def starting_point(self, start: Scored, constraints: Constraints) -> tuple[Ints, float]:
         """Step 1, from the optimum without laterals. Gives the start, and an optimistic cost.
 
-        That is the least cost if the corrected curves overstate the losses by their likely error.
+        The optimistic cost is the least if the curves overstate the losses by their likely error.
         """
         own = self._params.lateral_search
-        self._scored.constraints = constraints
+        self._record.constraints = constraints
         if not self._heuristics.curve_correction:
             return start.profile, -np.inf
         for _ in range(own.curve_corrections):
@@ -104,7 +107,7 @@ class LateralSearch:
             if not self._heuristics.repeated_correction:
                 break
         factors = 1 + self._effect.relative_errors
-        if self._granularity(start):
+        if self._is_granular(start):
             factors = np.array([own.few_units_direct_error, own.few_units_window_error])
         optimistic, _ = cheapest_on_curves(
             self._corrected, constraints.scaled(factors), self._network.holding_cost, self._params
@@ -113,26 +116,29 @@ class LateralSearch:
 
     def optimise(self, constraints: Constraints) -> Scored:
         """Steps 2 to 5. Gives the cheapest feasible profile found, or else the closest."""
-        self._scored.constraints = constraints
+        self._record.constraints = constraints
         self._optimised_for = constraints.max_losses
         self._search_from_corrected_curves()
         best = self._best_or_recovered()
-        if self._centres_share_stock(best) and self._heuristics.walk:
+        if self._centres_lend_much(best) and self._heuristics.walk:
             self._walk(best)
-        if self._granularity(best) and self._heuristics.sweep:
+        if self._is_granular(best) and self._heuristics.sweep:
             self._sweep()
         return self._best_or_recovered()
 
     def reoptimise(self, constraints: Constraints) -> Scored:
-        """Repeat only step 3, if there was a search and the constraints have shifted little."""
+        """The way in: the full search at first and after a large shift, and otherwise step 3 alone.
+
+        A full search skips steps 2 and 3 for a start that it has searched from before.
+        """
         own = self._params.lateral_search
         if not self._starts:
             return self.optimise(constraints)
-        binding = (self._scored.best().score[DIRECT_LOSS:] / constraints.max_losses).argmax()
+        binding = (self._record.best().score[DIRECT_LOSS:] / constraints.max_losses).argmax()
         shifts = np.abs(constraints.max_losses / self._optimised_for - 1)
         if shifts[binding] > own.max_reoptimisation_shift:
             return self.optimise(constraints)
-        self._scored.constraints = constraints
+        self._record.constraints = constraints
         return self._descend(own.reoptimisation_rounds)
 
     def _search_from_corrected_curves(self) -> None:
@@ -165,7 +171,7 @@ class LateralSearch:
 
     def _adjacent_anchor(self, best_level: int, measured: list[int]) -> Ints | None:
         """The corrected curves' best profile a depot step away, on a side not yet measured."""
-        constraints = self._scored.constraints
+        constraints = self._record.constraints
         step = self._depot_step
         for side in (1, -1):
             level = best_level + side * step
@@ -187,10 +193,10 @@ class LateralSearch:
 
     def _descend(self, rounds: int) -> Scored:
         """Step 3. Gives the best profile so far."""
-        if self._measured is None and self._scored.ceiling() == np.inf:
+        if self._measured is None and self._record.ceiling() == np.inf:
             # A switch of stream dropped the curves. They are needed only if nothing is feasible.
-            self._measured = self._new_measured_search(self._scored.best())
-            self._measured.measure(self._scored.best().profile)
+            self._measured = self._new_measured_search(self._record.best())
+            self._measured.measure(self._record.best().profile)
         if self._measured is not None:
             self._measured.descend(rounds)
         if self._scan.is_depot_busy and self._heuristics.depot_tuning:
@@ -203,8 +209,8 @@ class LateralSearch:
         Where the depot has many customers of its own, only its level can fine-tune their service.
         """
         own = self._params.lateral_search
-        scored = self._scored
-        best = scored.best()
+        record = self._record
+        best = record.best()
         profiles = np.array([best.profile, self._cheapest_on(self._corrected).profile])
         least_step = max(own.min_saving * best.cost / self._network.holding_cost, 1)
         step = self._depot_step
@@ -214,8 +220,8 @@ class LateralSearch:
             level = best.profile[0]
             for tried in (level - step, level + step):
                 profiles[:, 0] = tried
-                scored.score(scored.constraints.clip(profiles))
-            best = scored.best()
+                record.score(record.constraints.clip(profiles))
+            best = record.best()
             if best.profile[0] == level:
                 step //= 2
 
@@ -225,15 +231,15 @@ class LateralSearch:
         That happens for a target so high that the curves do not reach it.
         """
         own = self._params.lateral_search
-        best = self._scored.best()
-        if self._scored.constraints.is_met(best.score) or not self._heuristics.recovery:
+        best = self._record.best()
+        if self._record.constraints.is_met(best.score) or not self._heuristics.recovery:
             return best
-        return self._scored.descend(self._spreads(best.profile), own.finest_step, own.recovery)
+        return self._record.descend(self._spreads(best.profile), own.finest_step, own.recovery)
 
-    def _centres_share_stock(self, best: Scored) -> bool:
+    def _centres_lend_much(self, best: Scored) -> bool:
         """Whether the window target binds although laterals serve much of what would be late."""
         own = self._params.lateral_search
-        window_use = best.score[WINDOW_LOSS] / self._scored.constraints.max_losses[1]
+        window_use = best.score[WINDOW_LOSS] / self._record.constraints.max_losses[1]
         is_binding = window_use > own.walk_min_window_use
         return bool(is_binding and self._effect.served_share > own.walk_min_served_share)
 
@@ -241,7 +247,7 @@ class LateralSearch:
         """Step 4. Its many small steps would fit the noise of lumpy demand on a short stream."""
         is_noisy = not self._demand.is_plain
         # A granular part keeps its stream for the sweep, which needs the scores so far.
-        if is_noisy and not self._granularity(start) and self._heuristics.walk_longer_stream:
+        if is_noisy and not self._is_granular(start) and self._heuristics.walk_longer_stream:
             self._switch_to_long_stream()
         self._measured = self._new_measured_search(start, shares_stock=True)
         Walk(self._measured, start.profile, self._depot_step, self._params).run(self.orders)
@@ -249,10 +255,10 @@ class LateralSearch:
 
     def _sweep(self) -> None:
         """Step 5. The finalists are scored again on the long stream, to remove selection bias."""
-        finalists = Sweep(self._network, self._scored, self.orders, self._params).run()
+        finalists = Sweep(self._network, self._record, self.orders, self._params).run()
         if len(np.unique(finalists, axis=0)) > 1 and self._heuristics.sweep_longer_stream:
             self._switch_to_long_stream()
-            self._scored.score(finalists)
+            self._record.score(finalists)
 
     def _switch_to_long_stream(self) -> None:
         """At most once. Scores and measured curves belong to their stream, so all are dropped."""
@@ -260,18 +266,18 @@ class LateralSearch:
             self._blocks = [self._draw_longer()]
             self._draw_longer = None
             self._measured = None
-            self._scored = self._new_record(self._scored.constraints)
+            self._record = self._new_record(self._record.constraints)
 
     def _correct_curves(self, profile: Ints, orders: OrderStream) -> None:
         self._effect = LateralEffect.measure(self._network, orders, self._scan.curves, profile)
         self._corrected = self._effect.correct(self._scan.curves)
 
     def _cheapest_on(self, curves: Curves) -> Scored:
-        constraints = self._scored.constraints
+        constraints = self._record.constraints
         return cheapest_on_curves(curves, constraints, self._network.holding_cost, self._params)[0]
 
-    def _granularity(self, found: Scored) -> float:
-        return granularity(self._network, found.cost, self._params)
+    def _is_granular(self, found: Scored) -> bool:
+        return granularity(self._network, found.cost, self._params) > 0
 
     def _spreads(self, profile: Ints) -> Floats:
         """The standard deviations of lead-time demand, with the depot's delay at this profile."""
@@ -284,10 +290,10 @@ class LateralSearch:
             spreads = np.maximum(spreads, spreads[1:].mean())
         return MeasuredSearch(
             self._network,
-            self._scored,
+            self._record,
             lambda: self._corrected,
             spreads,
-            self._granularity(start),
+            self._is_granular(start),
             self._params,
         )
 

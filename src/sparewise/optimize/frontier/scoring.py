@@ -4,7 +4,7 @@ Sharing the stream is the method of common random numbers. It makes the differen
 profiles far more accurate than the figures of either.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class PointScorer:
         self.quantity = instance.network.order_quantity
 
         evaluator = instance.evaluator(instance.without_lanes, "confirm")
-        self.single_site = cast(SingleSite, evaluator) if evaluator.is_single_site else None
+        self.single_site = evaluator if evaluator.is_single_site else None
         # Whether the figures without laterals need no simulation.
         self.has_formula = bool(
             instance.method == "metric" or instance.has_exact_curves or self.single_site

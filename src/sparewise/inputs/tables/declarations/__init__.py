@@ -7,17 +7,6 @@ view, feeds and place in `check` and in the reference page follow from those, an
 Nothing here imports Polars until it is called, since `sparewise sql` reads these declarations.
 """
 
-from dataclasses import replace
-
-from sparewise.inputs.columns import (
-    LOCATION_CODES,
-    PART_CODES,
-    CheckedRows,
-    Column,
-    FromSetting,
-    Rule,
-    Table,
-)
 from sparewise.inputs.tables.declarations.common import LOCATION, SKU, UNIT
 from sparewise.inputs.tables.declarations.history import DEMAND, STOCKOUTS
 from sparewise.inputs.tables.declarations.holdings import OPEN_ORDERS, REMAINDER_NAMES, STOCK

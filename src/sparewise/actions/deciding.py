@@ -2,11 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from sparewise.actions import listing
-from sparewise.actions.buying import net_depot_positions, purchases
+from sparewise.actions.buying import net_depot_positions, purchase_orders, purchases
 from sparewise.actions.cancelling import cancel_at_centres, cancel_at_depot
+from sparewise.actions.clearing import clear_closed_sites
 from sparewise.actions.expediting import open_orders_to_expedite
 from sparewise.actions.moving import make_moves
 from sparewise.actions.outlook import depot_restock_days, stockout_risks
@@ -14,6 +16,7 @@ from sparewise.actions.reading import read_today
 from sparewise.actions.state import DEPOT, Today
 from sparewise.actions.stock_figures import stock_figures
 from sparewise.catalogue.frames import Catalogue
+from sparewise.demand.life_cycle import is_closed
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.network import Floats
 
@@ -44,10 +47,14 @@ def decide(
     restock_days = depot_restock_days(today)
     return_cost = inputs.settings.actions.return_cost
     moves = make_moves(today, restock_days, return_cost)
+    closed = is_closed(inputs)
+    moves = clear_closed_sites(today.sites, closed, moves)
 
     # 3. The depot buys what the network still lacks, or cancels what it does not need.
     depot_excess = net_depot_positions(today.sites) - today.sites.levels[:, DEPOT]
-    bought = purchases(today.parts, below_level=-depot_excess)
+    needed = purchases(today.parts, below_level=-depot_excess)
+    orders = purchase_orders(today.parts, today.master["largest_lots"].to_numpy(), needed)
+    bought = np.bincount(*orders, minlength=len(needed)).astype(np.int64)
     cancel_at_depot(today.parts, today.sites, today.open_orders, depot_excess)
 
     # 4. Expedite the open orders that would still come too late.
@@ -55,8 +62,8 @@ def decide(
 
     figures = stock_figures(today, before_moves, moves)
     drafts = [
-        listing.buys(today, figures, bought),
-        listing.moves(today, figures, moves, before_moves, restock_days, return_cost),
+        listing.buys(today, figures, *orders),
+        listing.moves(today, figures, moves, before_moves, restock_days, return_cost, closed),
         listing.expedites(expedited),
         listing.cancels(today, figures),
     ]

@@ -8,6 +8,7 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from sparewise.actions import reasons
 from sparewise.actions.move_log import Moves
@@ -38,27 +39,29 @@ _DRAFT = pl.Schema(
 )
 
 
-def buys(today: Today, figures: StockFigures, bought: Ints) -> pl.DataFrame:
-    """A draft for each part of which any units are `bought`."""
-    parts = np.flatnonzero(bought)
+def buys(today: Today, figures: StockFigures, parts: Ints, units: Ints) -> pl.DataFrame:
+    """A draft for each purchase order, given as its part and its units."""
     sites = np.full(len(parts), DEPOT)
     days = today.parts.lead_days[parts]
     moments = today.sites.moments[parts, NETWORK]
     supply = today.sites.positions[parts, DEPOT] + usable_at_centres(today.sites, parts, days)
+    supply += _earlier_units(parts, sites, units)
     rows = pl.DataFrame(
         {
             "row": parts,
             "sender": np.full(len(parts), SUPPLIER),
             "site": sites,
             "site_name": today.locations.gather(sites),
-            "quantity": bought[parts],
+            "quantity": units,
             "needed_days": days_of_cover(moments, supply, days),
-            "lines_protected": lines_protected(moments, days.clip(1), supply, bought[parts]),
+            "lines_protected": lines_protected(moments, days.clip(1), supply, units),
             "is_customer_waiting": supply < 0,
             "order_quantity": today.parts.order_quantities[parts],
             "smallest_lot": today.parts.smallest_lots[parts],
+            "largest_lot": today.master["largest_lots"].gather(parts),
         }
     ).hstack(figures.columns(parts, sites))
+    rows = rows.with_columns(bought=pl.col("quantity").sum().over("row"))
     return _draft(rows, action=pl.lit("buy"), reason=reasons.buy_reason())
 
 
@@ -69,6 +72,7 @@ def moves(
     before_moves: Sites,
     restock_days: Floats,
     return_cost: float,
+    is_closed: NDArray[np.bool_],
 ) -> pl.DataFrame:
     """A draft for each move and sku: a `ship` from the depot, or a `transfer` from a centre."""
     parts = made.parts
@@ -92,6 +96,7 @@ def moves(
             "lines_protected": lines_protected(moments, horizon, supply, made.units),
             "is_customer_waiting": supply < 0,
             "sender_spare": made.sender_spare,
+            "is_sender_closed": is_closed[made.senders],
             "freight": np.where(made.receivers == DEPOT, return_cost, lane_cost),
             "unit_cost": today.parts.unit_costs[parts],
             "may_be_bought": today.parts.may_be_bought[parts],
@@ -141,7 +146,8 @@ def ranked(today: Today, drafts: list[pl.DataFrame], as_of: date) -> pl.DataFram
     highest value. Cancellations come last.
     """
     rows = pl.concat(drafts).with_columns(
-        value=pl.col("quantity") * pl.lit(today.master["unit_costs"]).gather("row")
+        value=pl.col("quantity") * pl.lit(today.master["unit_costs"]).gather("row"),
+        reason=pl.col("reason") + pl.lit(today.master["unit_note"]).gather("row"),
     )
     ranking = (
         "is_customer_waiting",
@@ -167,13 +173,18 @@ def ranked(today: Today, drafts: list[pl.DataFrame], as_of: date) -> pl.DataFram
 
 def _supply_without_move(before_moves: Sites, made: Moves, days: Floats) -> Ints:
     """For each move, the receiver's position with the moves that were decided before it."""
-    rows = pl.DataFrame({"part": made.parts, "site": made.receivers, "units": made.units})
-    units = pl.col("units")
-    earlier = rows.select(units.cum_sum().over("part", "site") - units).to_series().to_numpy()
+    earlier = _earlier_units(made.parts, made.receivers, made.units)
     supply: Ints = before_moves.positions[made.parts, made.receivers] + earlier
     is_return = made.receivers == DEPOT
     supply[is_return] += usable_at_centres(before_moves, made.parts[is_return], days[is_return])
     return supply
+
+
+def _earlier_units(parts: Ints, sites: Ints, units: Ints) -> Ints:
+    """For each entry, the units of the entries before it with the same part and site."""
+    rows = pl.DataFrame({"part": parts, "site": sites, "units": units})
+    so_far = rows.select(pl.col("units").cum_sum().over("part", "site")).to_series()
+    return np.asarray(so_far.to_numpy() - units)
 
 
 def _with_cancelled(today: Today) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from sparewise.actions.reasons import unit_note
 from sparewise.actions.shortage import MOMENT_COUNT, ORDERS, RATE_VARIANCE, SQUARES, UNITS
 from sparewise.actions.state import (
     DEPOT,
@@ -111,7 +112,11 @@ def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.D
         part=successor if is_combined else "row",
         smallest_lots=SMALLEST_LOT,
         multiples=pl.col("order_multiple").fill_null(1),
-        may_be_bought=(pl.col("sku") == pl.col("current_sku")) & ~pl.col("is_retired"),
+        largest_lots=pl.col("max_order_quantity").fill_null(0),
+        may_be_bought=(pl.col("sku") == pl.col("current_sku"))
+        & ~pl.col("is_retired")
+        & ~pl.col("is_blocked").fill_null(False),
+        unit_note=unit_note(),
     )
 
 

@@ -12,7 +12,7 @@ from sparewise.actions.state import DEPOT
 def buy_reason() -> pl.Expr:
     """For example: "DC has 2 on hand and none on order, and its centres need 3. It reorders at 3."
 
-    It also reads `order_quantity` and `smallest_lot`.
+    It also reads `order_quantity`, `smallest_lot`, `largest_lot` and `bought`.
     """
     quantity = pl.col("order_quantity")
     reorder_point = pl.col("level") - quantity
@@ -31,6 +31,12 @@ def buy_reason() -> pl.Expr:
         _text_if(
             pl.col("smallest_lot") > quantity, " The smallest purchase is {}.", "smallest_lot"
         ),
+        _text_if(
+            pl.col("largest_lot").is_between(1, pl.col("bought") - 1),
+            " It buys {} in all, and at most {} on one order.",
+            "bought",
+            "largest_lot",
+        ),
         _combined_note(),
     )
 
@@ -38,8 +44,8 @@ def buy_reason() -> pl.Expr:
 def move_reason() -> pl.Expr:
     """For example: "East has 1 on hand and none on order. Its level is 2. DC has 4 available."
 
-    It also reads `sender`, `sender_name`, `sender_spare`, `freight`, `unit_cost` and
-    `may_be_bought`.
+    It also reads `sender`, `sender_name`, `sender_spare`, `is_sender_closed`, `freight`,
+    `unit_cost` and `may_be_bought`.
     """
     comparison = (
         pl.when("may_be_bought")
@@ -53,6 +59,8 @@ def move_reason() -> pl.Expr:
     offer = (
         pl.when(pl.col("sender") == DEPOT)
         .then(pl.format("{} has {} available.", "sender_name", "sender_spare"))
+        .when("is_sender_closed")
+        .then(pl.format("{} is closed, and still has {}.", "sender_name", "sender_spare"))
         .otherwise(
             pl.format("{} has {} above its level. {}", "sender_name", "sender_spare", comparison)
         )
@@ -99,6 +107,12 @@ def expedite_reason() -> pl.Expr:
     )
     waiting = pl.format("Customers are waiting for {}.", _units(-supply))
     return pl.format("{} {}", timing, pl.when(supply < 0).then(waiting).otherwise(risk))
+
+
+def unit_note() -> pl.Expr:
+    """Ends each reason of a superseded part that is counted in its successor's unit."""
+    note = pl.format(' The quantity is in "{}", and not in "{}".', "unit", "former_unit")
+    return note.fill_null("")
 
 
 def _stock() -> pl.Expr:

@@ -14,6 +14,7 @@ from sparewise.catalogue.part_row import (
     PartRow,
     build,
 )
+from sparewise.demand.closed_sites import inherited_minimums
 from sparewise.demand.estimate import Estimates
 from sparewise.demand.life_cycle import is_closed, is_retired
 from sparewise.inputs.bundle import Inputs
@@ -91,13 +92,16 @@ def _sites(inputs: Inputs, estimates: Estimates, parts: pl.DataFrame) -> pl.Data
     declared = PART_LOCATIONS.planning_inputs
     own = inputs.part_locations.select("sku", "location", *(column.name for column in declared))
     usual = inputs.locations.select("location", usual_transit_days="transit_days")
+    inherited = inherited_minimums(inputs)
+    minimum = pl.min_horizontal(pl.max_horizontal("min_stock", "inherited"), "max_stock")
     return (
         estimates.rates.join(own, on=["sku", "location"], how="left", maintain_order="left")
         .join(usual, on="location", maintain_order="left")
+        .join(inherited, on=["sku", "location"], how="left", maintain_order="left")
         .with_columns(column.or_default() for column in declared)
         .with_columns(
             transit_days=pl.coalesce("transit_days", "usual_transit_days", 0.0),
-            min_stock=pl.when(is_out_of_use).then(0).otherwise("min_stock"),
+            min_stock=pl.when(is_out_of_use).then(0).otherwise(minimum),
             max_stock=pl.when(is_out_of_use).then(0).otherwise("max_stock"),
         )
     )

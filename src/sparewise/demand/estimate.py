@@ -8,6 +8,7 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from sparewise.demand.bayes import estimate_posterior
+from sparewise.demand.closed_sites import given_rates
 from sparewise.demand.exposure import steady_counts
 from sparewise.demand.history import History, read_history
 from sparewise.demand.life_cycle import is_retired
@@ -106,9 +107,8 @@ def _rates(
         }
     )
     current = parts.filter(pl.col("sku") == pl.col("current_sku"))
-    given = inputs.part_locations.join(current, on="sku", how="semi").select(
-        "sku", "location", given="demand_per_year"
-    )
+    given = given_rates(inputs, history).join(current, on="sku", how="semi")
+    given = given.rename({"demand_per_year": "given"})
     is_given = pl.col("given").is_not_null()
     in_units = ("demand_per_year", "demand_per_year_low", "demand_per_year_high")
     estimated_orders = pl.col("demand_per_year") / pl.col("order_units")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from sparewise.demand.closed_sites import unmoved
 from sparewise.demand.history import History
 from sparewise.demand.life_cycle import current_locations, row_of
 from sparewise.display.wording import amount
@@ -31,6 +32,7 @@ def demand_warnings(inputs: Inputs, history: History, notes: list[tuple[int, str
         *(_Notice(part, "demand", "quantity", note) for part, note in notes),
         *_unmatched_returns(inputs, history),
         *_overruled(inputs, history),
+        *(_Notice(part, "part_locations", *note) for part, *note in unmoved(inputs, history)),
     ]
     skus = inputs.parts["sku"]
     rows = [

@@ -29,6 +29,8 @@ from sparewise.inputs.tables.declarations import (
 from sparewise.inputs.tables.demand_lines import COLUMNS, DemandLines, DemandReader
 from sparewise.inputs.tables.files import find_sources, missing_file
 from sparewise.inputs.tables.groups import resolve_groups
+from sparewise.inputs.tables.life_cycle.chains import Chains
+from sparewise.inputs.tables.life_cycle.status import with_ended_parts_in_doubt
 from sparewise.inputs.tables.masters import Master
 from sparewise.inputs.tables.network import SOLE_LOCATION, check_locations, check_part_locations
 from sparewise.inputs.tables.order_terms import (
@@ -99,18 +101,25 @@ class _Assembly:
         }
         tables = {name: combined_rows(files) for name, files in declared.items()}
         factors = UnitFactors(tables["units"], parts)
+        check_order_terms(parts, factors)
         convert_prices(parts, factors)
         part_locations = reader.read_unchecked(PART_LOCATIONS)
         history = self._read_demand(locations, own_sites, factors)
         account = Account(history.lines, history.files, log)
+        chains = Chains(parts, self._as_of or max(history.days, default=self._today))
+        chains.inherit_stocking()
         self._leave_out_by_master(account, parts)
 
         # Find the parts that cannot be planned.
         skipped = check_part_locations(part_locations)
-        skipped |= convert_quantities(account, factors)
         for files in declared.values():
             skipped.update(*map(parts_to_skip, files))
+        skipped -= chains.ends.keys()  # an old part's rates and limits are not used
+        with_lost_demand = convert_quantities(account, factors)
+        skipped |= with_lost_demand
+        chains.convert_history(account, factors)
         check_room_for_lots(parts, part_locations, depot, self._as_of or self._today)
+        chains.settle_bad_rows(with_lost_demand)
         settle_rules_in_use(part_locations, parts, depot, settings)
         check_successions(parts, skipped)
         skipped |= set(parts.rows.filter(IS_BAD)["sku"].drop_nulls())
@@ -126,6 +135,7 @@ class _Assembly:
         [stockouts] = declared["stockouts"]
         tables["stockouts"], contradicted = life_dates.split_contradicted_spells(stockouts, demand)
         life_dates.warn_of_demand_after_the_end(parts, demand)
+        life_dates.warn_of_blocked_parts_in_demand(parts, demand, tables["part_locations"], end)
         planned = without_parts(resolve_parts(parts, settings), PARTS, skipped)
         sense.warn_of_thin_history(demand, (end - start).days + 1, planned["lead_time_days"], log)
         unfinished_days = 0.0
@@ -155,7 +165,8 @@ class _Assembly:
             unfinished_days=unfinished_days,
             **(holdings._asdict() if holdings else {}),
         )
-        return inputs.with_tables(tables)
+        inputs = with_ended_parts_in_doubt(inputs, parts)
+        return chains.convert_holdings(inputs.with_tables(tables))
 
     def _in_use(self, name: str, rows: pl.DataFrame, skipped: set[str]) -> pl.DataFrame:
         table = TABLES[name]
@@ -181,7 +192,6 @@ class _Assembly:
         if parts.good.is_empty():
             errors = self._log.first_errors(parts.file)
             raise InputError(f"{parts.file}: it has no usable part.{errors}")
-        check_order_terms(parts)
         warn_of_zeros(parts)
         skus = parts.rows["sku"].drop_nulls()
         self._reader.add_codes(PART_CODES, skus, parts.filtered_out("sku"))

@@ -37,11 +37,16 @@ class Outcome:
         failed = results.drop_nulls("error").select(
             "sku", reason=pl.col("error").str.strip_prefix(FAULT), is_fault=IS_FAULT
         )
+        # A part that is set aside with its chain has nothing wrong in its own row.
+        of_chains = inputs.issues.filter(severity="error", column_name="replaced_by")
         set_aside = pl.Series("sku", inputs.skipped_skus, pl.String).to_frame()
+        set_aside = set_aside.join(
+            of_chains.unique("sku", keep="first"), on="sku", how="left", maintain_order="left"
+        )
         skipped = pl.concat(
             [
                 failed.select("sku", stale_reason="reason"),
-                set_aside.with_columns(stale_reason=pl.lit(_SET_ASIDE)),
+                set_aside.select("sku", stale_reason=pl.col("message").fill_null(_SET_ASIDE)),
             ]
         )
         issues = failed.select(

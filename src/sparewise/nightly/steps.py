@@ -14,6 +14,7 @@ import polars as pl
 
 from sparewise.actions import deciding
 from sparewise.actions.deciding import Decisions
+from sparewise.catalogue import stale_parts
 from sparewise.catalogue.batches import PLAN_ALONE, Rules, RunBatches, in_batches
 from sparewise.catalogue.frames import Catalogue, make_catalogue
 from sparewise.catalogue.pooling.frontier_rows import basis_name
@@ -46,13 +47,14 @@ class NightPlan(NamedTuple):
     """`chosen` are the parts that were optimised for a cause of their own.
 
     `levels` has every part that has a plan, new or kept, at each location. `pool` is there only
-    under `[catalogue]`.
+    under `[catalogue]`. `stale` has the earlier plans of the parts that were set aside.
     """
 
     chosen: pl.Series
     outcome: Outcome
     levels: pl.DataFrame
     pool: PoolRecord | None
+    stale: StoredPlans | None = None
 
 
 def read(
@@ -83,6 +85,10 @@ def optimise(
     catalogue = forecast.catalogue
     rules = rules_of(settings)
     stored = previous.plans if previous else None
+    orphans = stale_parts.orphan_issues(inputs, stored) if stored else inputs.issues.clear()
+    if len(orphans):
+        inputs = stale_parts.without_orphans(inputs, orphans)
+        catalogue = catalogue.select(inputs.parts["sku"])
     chosen = choose_parts(
         catalogue,
         stored,
@@ -107,14 +113,19 @@ def optimise(
             may_exceed_budget=may_exceed_budget,
         )
     outcome = Outcome.of(inputs, chosen, results, stored.parts["sku"] if stored else NO_SKUS)
-    return NightPlan(chosen["sku"], outcome, _levels(outcome, stored, catalogue.depot), pool)
+    outcome = replace(outcome, issues=pl.concat([outcome.issues, orphans]))
+    stale = stale_parts.plans_set_aside(inputs, stored) if stored else None
+    return NightPlan(chosen["sku"], outcome, _levels(outcome, stored, catalogue.depot), pool, stale)
 
 
 def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | None:
     """Today's actions and positions. There are none without a stock file."""
     if not inputs.has_stock:
         return None
-    return deciding.decide(inputs, forecast.catalogue, plan.levels, forecast.estimates.parts)
+    parts = stale_parts.PartsToDecide(inputs, forecast.catalogue, forecast.estimates.parts)
+    if plan.stale and len(plan.stale.parts):
+        parts = stale_parts.with_stale_parts(parts, plan.stale)
+    return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current)
 
 
 def publish(layout: Layout, last_check: Callable[[], None]) -> tuple[Summary, list[str]]:

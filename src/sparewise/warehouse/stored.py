@@ -18,7 +18,8 @@ select planned.* exclude (from_run_id, until_run_id), plans.from_run_id, plans.u
     plans.is_kept, plans.meets_targets, plans.direct_service, plans.window_service,
     runs.method, runs.laterals, runs.count_pipeline, runs.min_saving, runs.model_version,
     runs.network_digest, depots.location as depot, frontiers.basis, parts.criticality,
-    parts.unit_cost, plans.order_quantity,
+    parts.unit_cost, plans.order_quantity, parts as master,
+    coalesce(patterns.current_sku, plans.sku) as current_sku,
     plans.holding_cost + plans.pipeline_cost + plans.lateral_cost + plans.ordering_cost
         as total_cost,
     coalesce(plans.line_direct_service, plans.direct_service) as line_direct_service,
@@ -28,6 +29,8 @@ join store.planned_parts as planned using (sku)
 join store.runs as runs on runs.run_id = plans.from_run_id
 join history.locations as depots on depots.run_id = runs.run_id and depots.role = 'depot'
 left join store.parts as parts on parts.sku = plans.sku and parts.until_run_id is null
+left join store.demand_patterns as patterns
+    on patterns.sku = plans.sku and patterns.until_run_id is null
 left join store.frontiers as frontiers on frontiers.sku = plans.sku
 where plans.until_run_id is null and planned.until_run_id is null
 """

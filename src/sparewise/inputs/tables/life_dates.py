@@ -12,6 +12,7 @@ _DATE = pl.col("date")
 # A few late lines are the last of the stock, or bookings that came late.
 _FEW_DAYS = 2
 _GRACE_DAYS = 31
+_RECENT_DAYS = 92
 
 
 def split_contradicted_spells(
@@ -54,6 +55,24 @@ def opened_by_first_demand(locations: pl.DataFrame, demand: pl.DataFrame, log: L
     return both.with_columns(opened_on=pl.when(is_earlier).then(_DATE).otherwise("opened_on")).drop(
         "date"
     )
+
+
+def warn_of_blocked_parts_in_demand(
+    parts: Master, demand: pl.DataFrame, part_locations: pl.DataFrame, as_of: date
+) -> None:
+    """Warn of parts without a successor that are not bought, though customers still want them."""
+    if not parts.rows["is_blocked"].any() or parts.is_harmless("is_blocked"):
+        return
+    recent = demand.filter((as_of - _DATE).dt.total_days() < _RECENT_DAYS)["sku"]
+    given = part_locations.filter((pl.col("demand_per_year") > 0) | (pl.col("min_stock") > 0))
+    is_wanted = pl.col("sku").is_in(pl.concat([recent, given["sku"]]).unique().implode())
+    message = pl.format(
+        "{} is still needed, but is not bought, since it is blocked or disabled. Release it or "
+        'name its successor. If all is as it should be, set harmless = ["is_blocked"].',
+        "sku",
+    )
+    is_blocked = pl.col("is_blocked") & pl.col("replaced_by").is_null()
+    parts.warn(is_blocked & is_wanted, "is_blocked", message)
 
 
 def warn_of_demand_after_the_end(parts: Master, demand: pl.DataFrame) -> None:

@@ -1,5 +1,6 @@
-"""The rules of lots: a supplier's minimum and pack, and how the levels in use are reordered."""
+"""The rules of lots: a supplier's terms, and how the levels in use are reordered."""
 
+import re
 from datetime import date
 
 import polars as pl
@@ -8,10 +9,16 @@ from sparewise.inputs.sheets.headers import rank_of
 from sparewise.inputs.tables.declarations import PARTS
 from sparewise.inputs.tables.masters import Master
 from sparewise.inputs.tables.parts import with_successions_in_effect
-from sparewise.inputs.vocabulary import is_pack, says
+from sparewise.inputs.tables.unit_conversion import UnitFactors
+from sparewise.inputs.vocabulary import is_pack, plain, says
 from sparewise.settings import Settings
 
 _TERMS = ("min_order_quantity", "order_multiple")
+TERMS = (*_TERMS, "max_order_quantity")
+# SAP's lot sizes, and what a pack holds, are in the part's own unit.
+_IN_OWN_UNIT = r"bst(mi|ma|rf)|lot size|losgr|rounding|rundung|^pack|base|stock"
+# Business Central and ERPNext have a purchase unit, but ask for the terms in the part's own.
+_BESIDE_OWN_UNIT = r"purch\. unit|default purchase"
 # What a spreadsheet's arithmetic leaves on a whole number must not add a unit.
 _DECIMALS = 6
 
@@ -19,8 +26,9 @@ _MULTIPLE = pl.col("order_multiple").fill_null(1)
 SMALLEST_LOT = (pl.col("min_order_quantity").fill_null(1) + _MULTIPLE - 1) // _MULTIPLE * _MULTIPLE
 
 
-def check_order_terms(parts: Master) -> None:
-    """Leave each term a whole number above zero, or null."""
+def check_order_terms(parts: Master, factors: UnitFactors) -> None:
+    """Leave each term a whole number of the part's own unit above zero, or null."""
+    _convert_terms(parts, factors)
     sheet = parts.sheet
     if (
         sheet
@@ -47,6 +55,55 @@ def check_order_terms(parts: Master) -> None:
     parts.rows = parts.rows.with_columns(
         pl.when(pl.col(name) > 0).then(_rounded_up(pl.col(name))) for name in _TERMS
     )
+    _check_maximum(parts)
+
+
+def _convert_terms(parts: Master, factors: UnitFactors) -> None:
+    """From the purchase unit to the part's own."""
+    sheet = parts.sheet
+    given = parts.rows.drop_nulls(["sku", "purchase_unit"]).select("sku", "purchase_unit", "unit")
+    if sheet is None or given.is_empty():
+        return
+    found = {}
+    for sku, unit, own in given.iter_rows():
+        is_own = own is None and not is_pack(unit)
+        found[sku] = factors.factor(sku, unit, own or "piece") or (1.0 if is_own else None)
+    factor = pl.col("sku").replace_strict(found, default=1.0, return_dtype=pl.Float64)
+    unit_header = sheet.header_of("purchase_unit") if "purchase_unit" in sheet.chosen else ""
+    is_told = not unit_header or sheet.is_named("purchase_unit")
+    for name in (name for name in TERMS if name in sheet.chosen):
+        header = sheet.header_of(name)
+        if re.search(_IN_OWN_UNIT, plain(header)) or sheet.is_harmless(name, header):
+            continue
+        has_term = pl.col(name) > 0
+        opening = f'The {name} of {{}} is taken in its own unit, though it is bought in "{{}}". '
+        opening_of_part = pl.format(opening, "sku", "purchase_unit")
+        if not is_told and (header == name or re.match(_BESIDE_OWN_UNIT, plain(unit_header))):
+            choice = sheet.choice(columns={**sheet.options.columns, "purchase_unit": unit_header})
+            remedy = f'If it is in that unit, set {choice}. If not, set harmless = ["{name}"].'
+            parts.warn(has_term & factor.ne_missing(1.0), name, opening_of_part + pl.lit(remedy))
+            continue
+        remedy_of_part = pl.format(
+            "Say how many one holds: add the row {},{},NUMBER to units.csv, under the header "
+            "sku,unit,base_units.",
+            "sku",
+            "purchase_unit",
+        )
+        parts.warn(has_term & factor.is_null(), name, opening_of_part + remedy_of_part)
+        parts.rows = parts.rows.with_columns(pl.col(name) * factor.fill_null(1.0))
+
+
+def _check_maximum(parts: Master) -> None:
+    """The maximum becomes the largest lot: a whole number of packs."""
+    given = pl.col("max_order_quantity")
+    largest = given.round(_DECIMALS).floor().cast(pl.Int64) // _MULTIPLE * _MULTIPLE
+    message = pl.format(
+        "The smallest lot of {} is {} units, so its max_order_quantity of {} is not applied. "
+        "Correct one of them.",
+        "sku", SMALLEST_LOT, _shown(given),
+    )  # fmt: skip
+    parts.warn((given != 0) & (largest < SMALLEST_LOT), "max_order_quantity", message)
+    parts.rows = parts.rows.with_columns(pl.when(largest >= SMALLEST_LOT).then(largest))
 
 
 def _rounded_up(amount: pl.Expr) -> pl.Expr:
@@ -83,7 +140,7 @@ def _warn_of_terms_by_site(sites: Master) -> None:
     if (sheet := sites.sheet) is None:
         return
     for header in sheet.unused.values():
-        for name in _TERMS:
+        for name in TERMS:
             if rank_of(header, PARTS[name]) is not None and not sheet.is_harmless(header):
                 text = f'"{header}" is not read here. Give the depot\'s in parts, as {name}.'
                 sites.log.warn(sites.file, text, name)

@@ -11,24 +11,22 @@ from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.headers import Match, is_of_kind, rank_of
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.tables.declarations import LOCATION
+from sparewise.inputs.tables.life_cycle.status import read_statuses
 from sparewise.inputs.tables.masters import Master
 from sparewise.inputs.values.codes import Codes
 from sparewise.inputs.values.convert import IS_BAD
 from sparewise.inputs.vocabulary import says
 
 _SKU = pl.col("sku")
-_BY_SUPPLIER = {"lead_time_days", "unit_cost", "price_unit", "cost_unit"}
-_BY_SUPPLIER |= {"min_order_quantity", "order_multiple", "order_cost"}
+_BY_SUPPLIER = {"lead_time_days", "unit_cost", "price_unit", "cost_unit", "purchase_unit"}
+_BY_SUPPLIER |= {"min_order_quantity", "max_order_quantity", "order_multiple", "order_cost"}
 _CHOICES = 3
 
 
 def prepare_parts(sheet: Sheet) -> None:
     """Settle what only the headers and the other columns can."""
-    if "cost_unit" in sheet.chosen and not sheet.is_named("cost_unit"):
-        is_for_purchases = not {"price", "cost"} & set(fold(sheet.header_of("cost_unit")).split())
-        price = sheet.header_of("unit_cost") if "unit_cost" in sheet.chosen else ""
-        if is_for_purchases and not says(price, "purchase_price"):
-            del sheet.chosen["cost_unit"]
+    _share_purchase_unit(sheet)
+    read_statuses(sheet)
     if "is_stocked" not in sheet.chosen and "is_stocked" not in sheet.options.columns:
         _read_item_types(sheet)
     if "is_stocked" in sheet.chosen:  # labour has no lead time, and needs none
@@ -38,6 +36,19 @@ def prepare_parts(sheet: Sheet) -> None:
         sheet.rows = sheet.rows.with_columns(
             cells.set(is_service & (values_of(cells) == ""), "0") for cells in needed
         )
+
+
+def _share_purchase_unit(sheet: Sheet) -> None:
+    """One column may give the unit of both a purchase price and the supplier's terms."""
+    chosen = sheet.chosen
+    settled = {*chosen, *sheet.options.columns}
+    price = sheet.header_of("unit_cost") if "unit_cost" in chosen else ""
+    if "purchase_unit" in chosen and "cost_unit" not in settled and says(price, "purchase_price"):
+        chosen["cost_unit"] = chosen["purchase_unit"]
+    price_unit = sheet.header_of("cost_unit") if "cost_unit" in chosen else ""
+    is_for_purchases = rank_of(price_unit, sheet.table["purchase_unit"]) is not None
+    if is_for_purchases and "purchase_unit" not in settled:
+        chosen["purchase_unit"] = chosen["cost_unit"]
 
 
 def _read_item_types(sheet: Sheet) -> None:
@@ -82,6 +93,9 @@ def choose_part_rows(parts: Master, places: Codes, depot: str) -> None:
                 f'the row whose "{header}" is the depot',
             )
             break
+    is_open = ~pl.col("is_blocked").fill_null(False)
+    if parts.rows.select((is_open.n_unique().over("sku") > 1).any()).item():
+        _keep(parts, is_open, "a row that is not blocked")
     for header, values in parts.unread().items():
         if is_of_kind(header, "preferred"):
             is_marked = values.is_in([v for v in values.unique() if FLAGS.get(fold(v))])

@@ -23,8 +23,22 @@ def check_parts(parts: Master, codes: Codes) -> None:
     parts.settle_duplicates(*parts.table.key)
     message = "This code looks rounded by a spreadsheet. Export the column as text."
     parts.warn(_SKU.str.contains(ROUNDED), "sku", message)
+    _warn_of_case_twins(parts)
     if parts.rows["replaced_by"].count():
         _match_successors(parts, codes)
+
+
+def _warn_of_case_twins(parts: Master) -> None:
+    first = _SKU.first().over(_SKU.str.to_lowercase())
+    twins = parts.good.with_columns(twin=first).filter(pl.col("twin") != _SKU)
+    message = pl.format(
+        '"{}" differs from "{}" only in case. They are planned as two parts, but many ERPs and '
+        "Power BI take them for one. Keep one row, or give one another code.",
+        "sku",
+        "twin",
+    )
+    if not (parts.sheet and parts.sheet.is_harmless("sku")):
+        parts.log.warn_of_rows(parts.file, twins, "sku", message)
 
 
 def warn_of_zeros(parts: Master) -> None:
@@ -99,7 +113,8 @@ def resolve_parts(parts: Master, settings: Settings) -> pl.DataFrame:
         return pl.col(column.name).fill_null(scale * value)
 
     resolved = parts.good.with_columns(map(filled, parts.table.columns)).with_columns(cost)
-    return resolved.select(*parts.table.schema).drop("price_unit", "cost_unit")
+    resolved = resolved.select(*parts.table.schema, "former_unit")
+    return resolved.drop("price_unit", "cost_unit", "purchase_unit")
 
 
 def _warn_of_criticalities(parts: Master, used: list[str], tables: list[str]) -> None:

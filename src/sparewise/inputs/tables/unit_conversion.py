@@ -41,12 +41,20 @@ class UnitFactors:
         """The unit that `parts` gives for the part, if any."""
         return self._own.get(sku)
 
+    def kept_in(self, sku: str) -> str | None:
+        """The part's own unit, or else that of its demand."""
+        return self._own.get(sku) or self.demanded_in.get(sku)
+
+    def listed(self, sku: str, unit: str) -> float | None:
+        """The factor in the part's own row of `units`, if it has one."""
+        return self._factors.get((sku, unit_key(unit)))
+
     def factor(self, sku: str, unit: str, own: str | None) -> float | None:
         """How many of the part's `own` unit one `unit` holds, if that is known."""
         key = unit_key(unit)
         if own is not None and key == unit_key(own):
             return 1.0
-        if listed := self._factors.get((sku, key)):
+        if listed := self.listed(sku, unit):
             return float(listed)
         given = _STANDARD.get(key)
         base = _STANDARD.get(unit_key(own or ""))

@@ -143,8 +143,20 @@ PARTS = Table(
             "The unit that `unit_cost` is for, if not the part's own. A purchase unit counts only "
             "with a purchase price.",
             "BOX",
-            "Price UoM, Cost UoM, Purchase Unit, Purchase UoM, Purchase Unit of Measure, "
-            "Order Unit",
+            "Price UoM, Cost UoM",
+            is_tentative=True,
+        ),
+        Column(
+            "purchase_unit",
+            "unit",
+            "The unit of the supplier's minimum, multiple and maximum, if not the part's own.",
+            "BOX",
+            "Purchase UoM, Purchase Unit of Measure, Order Unit, Purchasing Unit, Purchasing UoM, "
+            "Order UoM, Buying Unit, Buy UoM, Supplier UoM, Supplier Unit, Vendor UoM, PO UoM, "
+            "Purch. Unit of Measure, Default Purchase Unit of Measure, uom_po_id, BSTME, "
+            "Bestellmengeneinheit, Bestelleinheit, Einkaufseinheit, Unidad de compra, "
+            "Unidad de medida de compra, UdM de compra, Unité d'achat, UdM d'achat, "
+            "Unidade de compra, Unità di acquisto, Unità d'acquisto, Inkoopeenheid, Besteleenheid",
             is_tentative=True,
         ),
         Column(
@@ -152,7 +164,7 @@ PARTS = Table(
             "date",
             "From this day on, the part has no demand and gets no stock.",
             "2025-12-31",
-            "Discontinued, Discontinued Date, Obsolete Date",
+            "Discontinued, Discontinued Date, Obsolete Date, End of Life",
             is_tentative=True,
         ),
         Column(
@@ -165,12 +177,24 @@ PARTS = Table(
             is_tentative=True,
         ),
         Column(
+            "is_blocked",
+            "flag",
+            "True if the part must not be bought. Its stock is still planned and moved.",
+            "false",
+            "Blocked, Locked, Disabled",
+            default=False,
+            is_tentative=True,
+        ),
+        Column(
             "min_order_quantity",
             "lot",
-            "The least that the depot can buy, in the part's own unit. Blank or 0, there is none.",
+            "The least that the depot can buy. Blank or 0, there is none.",
             "10",
             "Minimum Order Quantity, MOQ, Min Order Qty, Minimum Order Qty, "
-            "Minimum Lot Size, Min. Lot Size, BSTMI, Mindestlosgröße, Mindestbestellmenge",
+            "Minimum Lot Size, Min. Lot Size, BSTMI, Mindestlosgröße, Mindestbestellmenge, "
+            "Minimum Order, Cantidad mínima de pedido, Pedido mínimo, Quantité minimale de "
+            "commande, Quantidade mínima de pedido, Quantità minima ordine, Minimale "
+            "bestelhoeveelheid",
             replan_cause="order terms",
             label="Minimum order",
             is_tentative=True,
@@ -184,6 +208,22 @@ PARTS = Table(
             "Pack Quantity, Pack Qty",
             replan_cause="order terms",
             label="Order multiple",
+            is_tentative=True,
+        ),
+        Column(
+            "max_order_quantity",
+            "lot",
+            "The most on one purchase order. Blank or 0, there is no limit.",
+            "500",
+            "Maximum Order Quantity, Max Order Qty, Maximum Order, Max Order, Max Purchase Qty, "
+            "Maximum Purchase Quantity, Max Qty per Order, Maximum Lot Size, Max. Lot Size, BSTMA, "
+            "Maximale Losgröße, Höchstbestellmenge, Maximale Bestellmenge, Max. Bestellmenge, "
+            "Maximalbestellmenge, Cantidad máxima de pedido, Cantidad máxima pedido, Pedido "
+            "máximo, Quantité maximale de commande, Quantité maximum commande, Qté max commande, "
+            "Quantidade máxima de pedido, Quantità massima ordine, Quantità massima d'ordine, "
+            "Maximale bestelhoeveelheid, Maximum bestelaantal",
+            replan_cause="order terms",
+            label="Maximum order",
             is_tentative=True,
         ),
         Column(

@@ -33,7 +33,7 @@ B;East;01;;4
 B;;;;4
 """,
     "Dynamics": """Item number,Warehouse,Inventory status,Physical inventory,Available physical
-007,Hub,Available,5,1
+007,Hub,Available,5,5
 007,Hub,Blocked,8,0
 B,East,Available,4,4
 """,
@@ -51,7 +51,7 @@ Total,,,,16,3,27
 B,S1,East,,L9,4
 """,
     "Odoo": """Product,Location,Lot/Serial Number,Quantity,Reserved Quantity,Unit of Measure
-[007] Seal,Hub/Stock/Shelf 1,,2.0,1.0,Units
+[007] Seal,Hub/Stock/Shelf 1,,2.0,0.0,Units
 [007] Seal,Hub/Stock,,3.0,0.0,Units
 [007] Seal,Virtual Locations/Scrap,,6.0,0.0,Units
 [007] Seal,Partners/Customers,,60.0,0.0,Units
@@ -166,7 +166,7 @@ def test_a_bad_order_names_its_row_and_an_unreadable_one_holds_its_part_back(tmp
     inputs = read(tmp_path, orders=orders, force=True)
     errors = [row for severity, _, row, _ in problems(inputs) if severity == "error"]
     assert errors == [2, 3, 4]
-    assert inputs.in_doubt == ("B",)
+    assert inputs.in_doubt == ("007", "B")
     assert inputs.open_orders.select("sku", "from_location").rows() == [("007", None)]
     assert any("read as a supplier" in message for *_, message in problems(inputs))
 

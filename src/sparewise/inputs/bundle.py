@@ -66,7 +66,7 @@ class Inputs:
 
     `stock` has a row for each part and location with any, in whole units, and no columns if there
     is no such file. `open_orders` has the lines with units still to come. Parts whose position is
-    `in_doubt` get no actions.
+    `in_doubt` get no actions. `holdings_reconciliation` has, by table, what became of their rows.
 
     `other_tables` has the declared tables that have no field here. `rows_of` gives any table.
     """
@@ -92,6 +92,7 @@ class Inputs:
     stock: pl.DataFrame = field(default_factory=pl.DataFrame)
     open_orders: pl.DataFrame = field(default_factory=pl.DataFrame)
     in_doubt: tuple[str, ...] = ()
+    holdings_reconciliation: dict[str, pl.DataFrame] = field(default_factory=dict)
     contradicted_stockouts: pl.DataFrame = field(default_factory=pl.DataFrame)
     other_tables: dict[str, pl.DataFrame] = field(default_factory=dict)
 

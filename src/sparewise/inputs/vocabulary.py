@@ -22,12 +22,22 @@ HeaderKind = Literal[
     "status",
     "closing",
     "snapshot",
+    "ordered_move",
+    "billing",
 ]
 Pattern = Literal[
     "party", "detail", "type_header", "movement_header", "destination_header", "base_quantity",
     "purchase_price", "entry_quantity", "inflow_code", "issue_code", "return_code",
     "inflow", "issue", "return", "undone", "not_stocked", "stocked",
     "unusable", "outside", "finished", "no_order", "content", "under_way",
+    "unserviceable", "negated", "usable", "open", "request_type", "request_kind",
+    "passed_on", "odoo_order",
+    "transit", "status_header", "other_status_header", "serviceable_header", "holder_header",
+    "drop_ship_header", "receiver_header", "receipt_status_header", "expiry_header",
+    "received_header", "remainder_header", "cancelled_header", "reserved_header",
+    "available_header", "packs_header", "pack_size_header", "unit_header", "order_header",
+    "batch_header", "guarantee_header", "money_header", "unrestricted_header", "measure_header",
+    "base_unit_header", "descriptive",
 ]  # fmt: skip
 
 

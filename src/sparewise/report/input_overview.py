@@ -37,6 +37,7 @@ def print_overview(inputs: Inputs, *, show_all: bool) -> None:
     terminal.print(facts(_demand_facts(inputs)))
     print_reconciliation(terminal, inputs)
     if inputs.has_stock:
+        _print_holdings_reconciliation(terminal, inputs)
         terminal.heading("Today")
         terminal.print(facts(_holding_facts(inputs)))
     _print_problems(terminal, inputs.issues, show_all)
@@ -48,6 +49,16 @@ def print_reconciliation(terminal: Terminal, inputs: Inputs) -> None:
     if accounts:
         terminal.heading("From the files to the demand")
         terminal.print(table(["", "Rows", "Units"], reconciliation_lines(accounts)))
+
+
+def _print_holdings_reconciliation(terminal: Terminal, inputs: Inputs) -> None:
+    for name, accounts in inputs.holdings_reconciliation.items():
+        lines = reconciliation_lines(accounts.drop("file").rows())
+        if lines:
+            what = name.replace("_", " ")
+            lines[-1][0] = f"Counts as {what}"
+            terminal.heading(f"From the file to the {what}")
+            terminal.print(table(["", "Rows", "Units"], lines))
 
 
 def _print_reading(terminal: Terminal, readings: list[Reading]) -> None:
@@ -91,7 +102,10 @@ def _holding_facts(inputs: Inputs) -> list[tuple[str, str]]:
         "Owed to customers": inputs.stock["backorders"],
         "Still to come": inputs.open_orders["quantity"],
     }
-    return [(name, _units(float(units.sum()))) for name, units in amounts.items()]
+    lines = [(name, _units(float(units.sum()))) for name, units in amounts.items()]
+    if inputs.in_doubt:
+        lines.append(("No actions for", listed(inputs.in_doubt)))
+    return lines
 
 
 def _print_problems(terminal: Terminal, issues: pl.DataFrame, show_all: bool) -> None:

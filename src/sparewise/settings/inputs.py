@@ -97,6 +97,16 @@ class TableOptions(FormOptions):
         default=(),
         description='Headers that get no more questions or warnings, as in `["Order Class"]`.',
     )
+    counted: dict[str, Values] = Field(
+        default={},
+        description="In stock and open orders, the statuses whose rows count, as in "
+        '`{ Status = ["B2"] }`. Unlike `keep`, it leaves a new status to be asked about.',
+    )
+    subtract: Values = Field(
+        default=(),
+        description="In stock and open orders, the headers of units that the quantity includes "
+        'and that do not count, as in `["Faulty"]`.',
+    )
     zero_is_blank: Values = Field(
         default=(),
         description='Columns in which 0 means "not set", as in `["lead_time_days"]`.',

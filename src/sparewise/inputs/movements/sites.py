@@ -43,7 +43,7 @@ def examine_other_sites(
         if rank_of(header, sheet.table["location"]) is not None:
             raise OpenQuestionError(
                 f'{file}: "{header}" is not read, so its sites would be added up: '
-                f"{_describe(totals)}. The locations have only {listed(ours)}.",
+                f"{describe_totals(totals)}. The locations have only {listed(ours)}.",
                 [_keeping(sheet, header, ours), harmless(sheet, header)],
             )
         _warn(sheet, file, header, totals, ours)
@@ -73,19 +73,25 @@ def is_in_base_units(sheet: Sheet) -> bool:
     return is_long and says(sheet.header_of("quantity"), "base_quantity")
 
 
+def holds_units(
+    sheet: Sheet, header: str, values: Collection[str], part_units: Collection[str]
+) -> bool:
+    """Whether a column's header or all its values say that it holds units of measure."""
+    known = set(map(unit_key, part_units))
+    # A bare "Unit" may be a machine or a department.
+    is_named = rank_of(header, sheet.table["unit"]) not in (None, 0)
+    are_units = all(is_known_unit(value) or unit_key(value) in known for value in values)
+    return bool(values) and (is_named or are_units)
+
+
 def examine_units(evidence: LedgerEvidence, file: str, part_units: Collection[str]) -> set[str]:
     """A column of units that is not read as one. Gives the headers that hold units."""
     sheet = evidence.sheet
-    known = set(map(unit_key, part_units))
     found = set()
     for position, header in evidence.columns().items():
         totals = evidence.totals_of(position)
         values = set(totals) - {""}
-        # A bare "Unit" may be a machine or a department.
-        is_named = rank_of(header, sheet.table["unit"]) not in (None, 0)
-        if not values or not (
-            is_named or all(is_known_unit(v) or unit_key(v) in known for v in values)
-        ):
+        if not holds_units(sheet, header, values, part_units):
             continue
         found.add(header)
         keys = pl.col(str(position)).replace_strict({v: unit_key(v) for v in values}, default=None)
@@ -98,8 +104,8 @@ def examine_units(evidence: LedgerEvidence, file: str, part_units: Collection[st
             sheet.log.warn(
                 file,
                 f'"{header}" is not read, but seems to give one part in several units: '
-                f"{_describe(totals)}. They are added without conversion. To convert them, set "
-                f"{sheet.choice(columns={**sheet.options.columns, 'unit': header})} in "
+                f"{describe_totals(totals)}. They are added without conversion. To convert them, "
+                f"set {sheet.choice(columns={**sheet.options.columns, 'unit': header})} in "
                 f"planning.toml.{or_harmless(sheet, header)}",
             )
     return found
@@ -115,8 +121,8 @@ def require_one_site(evidence: LedgerEvidence, position: int) -> None:
     one_each = [_keeping(sheet, header, [v]) for v in list(totals)[:_CHOICES]]
     raise OpenQuestionError(
         f'{sheet.name}: "{header}" names several sites, but there is no locations file: '
-        f"{_describe(totals)}. Add locations.csv to plan them as a network, or plan just one, or "
-        "all as one stocking point.",
+        f"{describe_totals(totals)}. Add locations.csv to plan them as a network, or plan just "
+        "one, or all as one stocking point.",
         [*one_each, harmless(sheet, header)],
         is_guess=True,
     )
@@ -166,14 +172,15 @@ def _warn(
     sheet.log.warn(
         file,
         f'"{header}" is not read, but may name sites, whose demand is added up: '
-        f"{_describe(totals)}. To plan them apart, list them in a locations file and set columns = "
-        f'{{ location = "{header}" }}. To plan one, set {_keeping(sheet, header, ours)}, which '
-        f"leaves {sum(totals[value].units for value in ours):,.10g} units."
+        f"{describe_totals(totals)}. To plan them apart, list them in a locations file and set "
+        f'columns = {{ location = "{header}" }}. To plan one, set {_keeping(sheet, header, ours)}, '
+        f"which leaves {sum(totals[value].units for value in ours):,.10g} units."
         f"{or_harmless(sheet, header)}",
     )
 
 
-def _describe(totals: Mapping[str, Totals]) -> str:
+def describe_totals(totals: Mapping[str, Totals]) -> str:
+    """The units under each value, for a message."""
     shown = [f"{listed([v])} has {own.units:,.10g} units" for v, own in list(totals.items())[:12]]
     rest = f" and {len(totals) - len(shown)} more" if len(totals) > len(shown) else ""
     return ", ".join(shown) + rest

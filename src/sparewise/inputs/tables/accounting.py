@@ -12,15 +12,21 @@ from sparewise.inputs.problems import Log
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.tables.extracts import FILE, Extract
 
-_SET_ASIDE = "rows set aside as errors"
+SET_ASIDE = "rows set aside as errors"
 _Q = pl.col("quantity")
 
 
 def account_for_sheet(sheet: Sheet, bad_lines: pl.DataFrame) -> None:
     """Units have the sign of demand. A quantity that cannot be read counts as none."""
+    account_for_left_out(sheet, "quantity", sheet.log)
+    sheet.log.account(sheet.name, SET_ASIDE, len(bad_lines), float(bad_lines["quantity"].sum()))
+
+
+def account_for_left_out(sheet: Sheet, amount: str, log: Log) -> None:
+    """Record the rows that the sheet left out, with their units in the column `amount`."""
     mark = sheet.settled.get("decimal") or sheet.options.decimal or "."
     sign = -1 if getattr(sheet.options, "issue_sign", None) == "negative" else 1
-    positions = list(sheet.header.periods) or [sheet.chosen["quantity"].position]
+    positions = list(sheet.header.periods) or [sheet.chosen[amount].position]
 
     def numbers(cells: pl.Series) -> pl.Series:
         return dissect(cells).select(pl.coalesce(mark, ".", ",")).to_series()
@@ -29,8 +35,7 @@ def account_for_sheet(sheet: Sheet, bad_lines: pl.DataFrame) -> None:
         units = map_distinct(pl.concat(rows[str(position)] for position in positions), numbers)
         total = float(units.filter(units.is_finite()).sum())
         count = int((units != 0).sum()) if sheet.header.periods else len(rows)
-        sheet.log.account(sheet.name, reason, count, sign * total)
-    sheet.log.account(sheet.name, _SET_ASIDE, len(bad_lines), float(bad_lines["quantity"].sum()))
+        log.account(sheet.name, reason, count, sign * total)
 
 
 def account_for_repeats(extracts: Sequence[Extract], merged: pl.DataFrame, log: Log) -> None:
@@ -61,7 +66,7 @@ class Account:
 
     def set_aside(self, is_wrong: pl.Expr, column: str, message: pl.Expr | str) -> None:
         """Leave these lines out, and report each as an error."""
-        for (file,), rows in self.leave_out(is_wrong, _SET_ASIDE).group_by(
+        for (file,), rows in self.leave_out(is_wrong, SET_ASIDE).group_by(
             FILE, maintain_order=True
         ):
             self.log.set_aside("demand", self.files[file], rows, column, message)

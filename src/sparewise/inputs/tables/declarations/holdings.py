@@ -36,7 +36,7 @@ STOCK = Table(
             "CURBAL, Current Balance, Actual Qty, Physical Inventory, Remaining Quantity > "
             "Inventory, Stock, In Stock, Bestand, Lagerbestand, Balance > "
             "Quantity, Menge > Inventoried Quantity > Available Quantity, "
-            "Available Physical, Available",
+            "Available Physical, Available > Number of Packs",
             is_required=True,
         ),
         Column(
@@ -50,6 +50,27 @@ STOCK = Table(
             UNIT,
             is_tentative=False,
             usual_names=f"{BASE_UNIT_NAMES} > {STOCK_UNIT_NAMES} > {UNIT_NAMES}",
+        ),
+        Column(
+            "reserved_for_orders",
+            "units",
+            "Units held for orders. Those that no open transfer explains are owed to customers.",
+            "1",
+        ),
+        Column(
+            "base_units",
+            "factor",
+            "How many of the part's own unit one pack holds, if `on_hand` counts packs.",
+            "12",
+        ),
+        Column(
+            "expires_on",
+            "date",
+            "The last day on which the batch may be used.",
+            "2027-06-30",
+            "Expiry Date, Expiration Date, Expires, Expired On",
+            is_tentative=True,
+            is_dispensable=True,
         ),
     ),
     has_own_reader=True,
@@ -66,7 +87,8 @@ REMAINDER_NAMES = (
     "A ser fornecida (quantidade) > Quantidade pendente > Ancora da consegnare > Nog te leveren"
 )
 _ORDERED_NAMES = (
-    "Order Quantity, Ordered Qty, Qty Ordered, ORDERQTY, product_qty, Bestellmenge, MENGE, Ordered"
+    "Order Quantity, Ordered Qty, Qty Ordered, ORDERQTY, product_qty, Bestellmenge, MENGE, Ordered "
+    "> Quantity (Items)"
 )
 
 
@@ -104,7 +126,8 @@ OPEN_ORDERS = Table(
             "Receipt Date, Expected Delivery Date, Expected Arrival, Delivery Date, Item Delivery "
             "Date, Deliv. Date, EINDT, Liefertermin, Lieferdatum, Scheduled Date, schedule_date, "
             "date_planned, Required By, Reqd By Date, Required Date, "
-            "REQDELIVERYDATE, Planned Receipt Date, Receipt Date, ETA, Due",
+            "REQDELIVERYDATE, Planned Receipt Date, Receipt Date, ETA, Due, Date Scheduled, "
+            "Required By (Items)",
             is_tentative=True,
             is_dispensable=True,
         ),
@@ -147,7 +170,7 @@ OPEN_ORDERS = Table(
             "Units that have come. They are taken off an ordered `quantity`.",
             "4",
             "Received Qty, Qty Received, RECEIVEDQTY > Delivered Quantity, Qty Delivered, WEMNG, "
-            "Gelieferte Menge",
+            "Gelieferte Menge > Received Qty (Items)",
         ),
         Column(
             "shipped_quantity",
@@ -161,7 +184,17 @@ OPEN_ORDERS = Table(
             "factor",
             "How many of the part's own unit one `unit` holds, if `units` does not say.",
             "12",
-            "Qty. per Unit of Measure, UOM Conversion Factor, Conversion Factor, CONVERSION",
+            "Qty. per Unit of Measure, UOM Conversion Factor, Conversion Factor, CONVERSION > "
+            "UOM Conversion Factor (Items)",
+        ),
+        Column(
+            "line_of_order",
+            "text",
+            "The line's number in its order. A line that is repeated counts once.",
+            "10",
+            "Line No., Order Line, PO Line, PO Line No., POLINENUM, EBELP, ID (Items), Line, "
+            "Position, Pos., Posición, Poste, Item",
+            is_tentative=True,
         ),
     ),
     has_own_reader=True,

@@ -21,7 +21,7 @@ def find_programs():
 
 
 class Server:
-    def __init__(self, folder, options):
+    def __init__(self, folder, options, primary=None):
         self._folder = folder
         self._options = options
         # PostgreSQL refuses to run as root.
@@ -29,6 +29,15 @@ class Server:
         (folder / "password").write_text(PASSWORD)
         for path in (folder, folder / "password") if self._user else ():
             shutil.chown(path, self._user)
+        if primary:
+            source = f"host=127.0.0.1 port={primary.port} user=admin password={PASSWORD}"
+            self._run("pg_basebackup", "-d", source, "-R", "-N", "-c", "fast")
+        else:
+            self._make_empty()
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+
+    def _make_empty(self):
         self._run(
             "initdb",
             "-U",
@@ -43,8 +52,6 @@ class Server:
             "--locale",
             "C",
         )
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
 
     def _run(self, program, *arguments, check=True):
         words = [find_programs() / program, "-D", "data", *arguments]
@@ -70,9 +77,10 @@ class Server:
 
 
 @contextmanager
-def running(options="-c fsync=off"):
+def running(options="-c fsync=off", primary=None):
+    """With a `primary`, it is that server's standby."""
     with tempfile.TemporaryDirectory(prefix="sparewise-postgres-") as name:
-        server = Server(Path(name), options)
+        server = Server(Path(name), options, primary)
         server.start()
         try:
             yield server

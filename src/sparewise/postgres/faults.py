@@ -19,6 +19,7 @@ class Fault(NamedTuple):
     is_passing: bool = False
 
 
+LOCK_TIMED_OUT = "55P03"
 _FAULTS = (
     Fault(
         ("28",),
@@ -35,7 +36,28 @@ _FAULTS = (
     Fault(("42501",), "permission denied", "Have its owner grant this user {rights}."),
     Fault(("25006",), "read-only transaction", "{read_only}"),
     Fault(
-        ("55P03", "40P01"),
+        ("40001",),
+        "conflict with recovery",
+        "This standby cancelled the query, to keep up with its primary. Have its administrator "
+        "raise max_standby_streaming_delay above the time that reading takes, or turn on "
+        "hot_standby_feedback. Or read from the primary.",
+        is_passing=True,
+    ),
+    Fault(
+        ("23503",),
+        "",
+        "The new plan would break that foreign key. Move or delete your rows that refer to what "
+        "left the plan, or drop the key with alter table ... drop constraint. A key that includes "
+        "run_id breaks every night.",
+    ),
+    Fault(
+        ("23",),
+        "",
+        "The new plan does not fit that constraint or index, which Sparewise did not make. "
+        "Drop it, or delete a row of your own that is in the way.",
+    ),
+    Fault(
+        (LOCK_TIMED_OUT, "40P01"),
         "",
         "Another session holds a lock on it. pg_stat_activity shows which; end that, or try later.",
         is_passing=True,
@@ -47,7 +69,7 @@ _FAULTS = (
         is_passing=True,
     ),
     Fault(
-        ("08", "53300", "57P", "40001"),
+        ("08", "53300", "57P"),
         "connection refused|timeout expired|timed out|no route|unreachable|no such file|reset by|"
         "starting up|shutting down|recovery|too many|slots|closed the connection|terminating|"
         "no connection|not connected|connection not open|broken pipe|eof detected|lost synchron|"
@@ -85,7 +107,10 @@ def server_words(error: Exception) -> str:
     text = re.split(r"\n|Query was|\. SQLSTATE", said)[0]
     if "Failed to execute query '" in text:
         text = str(error).rpartition("': ")[2].partition("\n")[0]
-    return _DRIVERS_WORDS.sub("", text).strip().rstrip(".") + "."
+    words = _DRIVERS_WORDS.sub("", text).strip().rstrip(".") + "."
+    # For a broken constraint, this names the row.
+    key = re.search(r"DETAIL: +(Key .*)", said)
+    return f"{words} {key[1]}" if key else words
 
 
 def as_error(fault: Fault, message: str) -> Exception:

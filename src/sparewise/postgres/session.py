@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from sparewise.errors import InputError
-from sparewise.postgres.faults import as_error, classify, server_words
+from sparewise.postgres.faults import LOCK_TIMED_OUT, as_error, classify, server_words
 from sparewise.settings.database import Address
 
 if TYPE_CHECKING:
@@ -48,6 +48,20 @@ class Session:
             for statement in statements:
                 cursor.adbc_statement.set_sql_query(statement)
                 cursor.adbc_statement.execute_update()
+
+    def run_unless_locked(self, statement: str) -> bool:
+        """Whether it ran. If its wait for a lock timed out, the transaction can go on."""
+        from adbc_driver_manager import Error
+
+        self.run("savepoint before_lock")
+        try:
+            self.run(statement)
+        except Error as error:
+            if error.sqlstate != LOCK_TIMED_OUT:
+                raise
+            self.run("rollback to savepoint before_lock")
+            return False
+        return True
 
     def fetch(self, query: str) -> "pa.Table":
         assert self.connection

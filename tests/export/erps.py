@@ -42,6 +42,15 @@ def rounded_up(quantity, multiple):
     return quantity + -quantity % (multiple or 1)
 
 
+def within_limits(quantity, least, most, multiple):
+    """The orders for a need: each is cut to the maximum, and raised to the minimum and multiple."""
+    orders = []
+    while quantity > 0:
+        orders.append(rounded_up(max(min(quantity, most or quantity), least or 0), multiple))
+        quantity -= orders[-1]
+    return orders
+
+
 def sap(record, position):
     if record["DISMM"] == "PD":
         shortage = record["EISBE"] - position
@@ -50,7 +59,10 @@ def sap(record, position):
         assert record["MINBE"] > 0
         shortage = record["MINBE"] - position
     assert (record["DISLS"], record["BSTFE"] > 0) in {("FX", True), ("EX", False)}
-    return rounded_up(max(shortage, 0), record["BSTFE"])
+    quantity = rounded_up(max(shortage, 0), record["BSTFE"])
+    if record["DISLS"] == "FX":
+        return quantity
+    return sum(within_limits(quantity, record["BSTMI"], record["BSTMA"], record["BSTRF"]))
 
 
 def odoo(release, record, position):
@@ -84,10 +96,11 @@ def maximo(record, position):
 
 def business_central(record, position):
     policy = record["Reordering Policy"]
-    multiple = record["Order Multiple"]
+    limits = [record[f"{limit} Order Quantity"] for limit in ("Minimum", "Maximum")]
+    limits.append(record["Order Multiple"])
     shortage = max(record["Safety Stock Quantity"] - position, 0)
     if policy == "Lot-for-Lot":
-        return rounded_up(shortage, multiple)
+        return sum(within_limits(shortage, *limits))
     position += shortage  # an emergency order, for exactly what is missing
     if position > record["Reorder Point"]:
         return shortage
@@ -96,7 +109,7 @@ def business_central(record, position):
         "Maximum Qty.": record["Maximum Inventory"] - position,
     }[policy]
     assert quantity > 0
-    return shortage + rounded_up(quantity, multiple)
+    return shortage + sum(within_limits(quantity, *limits))
 
 
 older_erpnext = partial(erpnext, below=True)

@@ -210,7 +210,9 @@ def test_odoo_rules_keep_their_ids_from_night_to_night(planned, replanned):
         {key: row["id"] for key, row in export(output, "odoo")[1].items()}
         for output in (planned, replanned)
     )
-    assert first == second
+    ended = erps.load("odoo", replanned / "export" / "odoo-ended.xlsx")
+    assert set(ended) == {("+A", DEPOT), ("+A", CENTRE)} == set(first) - set(second)
+    assert first == second | {key: row["id"] for key, row in ended.items()}
     assert len(set(first.values())) == len(first)
 
 
@@ -261,6 +263,9 @@ def test_business_central_finds_its_package_and_xml_map(planned):
         ("sap", None, {"odoo_release": 18}, "--odoo-release applies only with --for odoo"),
         ("maximo", None, {"maximo_site": [f"{DEPOT}=HQ"]}, f'no site for "{CENTRE}"'),
         ("maximo", None, {"maximo_site": ["HQ", "Ost=X"]}, 'no location "Ost"'),
+        ("odoo", None, {"odoo_warehouse": ["Ost=X"]}, 'no location "Ost"'),
+        ("odoo", None, {"odoo_warehouse": ["X"]}, "give a location and"),
+        ("odoo", None, {"odoo_route": ["Ost=X"]}, 'no location "Ost"'),
     ],
 )
 def test_bad_usage_is_refused(planned, system, file, options, message):

@@ -1,6 +1,6 @@
 """Business Central: stockkeeping units, as the workbook of a configuration package."""
 
-from sparewise.export.import_file import Cell, ErpOptions, ImportFile, too_long
+from sparewise.export.import_file import Cell, ErpOptions, ImportFile, PartNote, too_long
 from sparewise.export.levels import ExportLevel
 
 TABLE = "Stockkeeping Unit"
@@ -17,6 +17,16 @@ _HEADER = (
     "Maximum Inventory",
     "Order Multiple",
     "Safety Stock Quantity",
+    "Minimum Order Quantity",
+    "Maximum Order Quantity",
+)
+_TERMS_NOTE = (
+    "The import sets each unit's Order Multiple and its Minimum and Maximum Order Quantity. At the "
+    "depot it clears any that `parts` does not give, so add your suppliers' terms there first."
+)
+_EMERGENCY_NOTE = (
+    "When the depot runs short, Business Central suggests an emergency order for just the "
+    "shortage. Round it up to the supplier's minimum and pack."
 )
 
 
@@ -24,14 +34,31 @@ def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
     """The levels as stockkeeping units of Business Central."""
     notes = too_long((level.sku for level in levels), "Item No.", 20)
     notes += too_long((level.location for level in levels), "Location Code", 10)
-    return ImportFile(_HEADER, [_row(level) for level in levels], _FIRST_ROWS, notes)
+    if any(level.is_depot for level in levels):
+        notes.append(_TERMS_NOTE)
+    with_terms = [
+        level.sku
+        for level in levels
+        if not level.waits_for_demand
+        and max(level.min_order_quantity or 1, level.order_multiple or 1) > 1
+    ]
+    rows = [_row(level) for level in levels]
+    return ImportFile(_HEADER, rows, _FIRST_ROWS, notes, [PartNote(_EMERGENCY_NOTE, with_terms)])
 
 
 def _row(level: ExportLevel) -> tuple[Cell, ...]:
     source = "Transfer" if level.supplied_by else "Purchase"
-    multiple = level.order_quantity if level.has_lots else 0
+    unit = (level.location, level.sku, None, source, level.supplied_by)
+    multiple = level.lot if level.has_lots else level.order_multiple or 0
+    # A new unit copies the item's limits, which are the supplier's, so a centre's must be cleared.
+    least = level.min_order_quantity or 0
+    most = level.max_order_quantity or 0
+    if most and multiple:
+        # An order is cut to the maximum first, and then rounded up to the multiple.
+        most = max(most - most % multiple, multiple)
     # An old safety stock would order on top of the plan.
-    return level.location, level.sku, None, source, level.supplied_by, *_policy(level), multiple, 0
+    safety_stock = 0
+    return *unit, *_policy(level), multiple, safety_stock, least, most
 
 
 def _policy(level: ExportLevel) -> tuple[str, int, int, int]:
@@ -40,6 +67,6 @@ def _policy(level: ExportLevel) -> tuple[str, int, int, int]:
         # Under a reorder point, a shortage is an emergency order that ignores the lot.
         return "Lot-for-Lot", 0, 0, 0
     if level.has_lots:
-        return "Fixed Reorder Qty.", level.reorder_point, level.order_quantity, 0
+        return "Fixed Reorder Qty.", level.reorder_point, level.lot, 0
     # A fixed quantity of 1 would replace one unit at a time, however many were used.
     return "Maximum Qty.", level.reorder_point, 1, level.base_stock

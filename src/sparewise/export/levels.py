@@ -18,6 +18,14 @@ class ExportLevel(NamedTuple):
     supplied_by: str | None  # the depot, or None for the depot itself, which buys
     is_stale: bool = False
     is_changed: bool = True
+    # The part is removed, discontinued, replaced, blocked or not stocked, or the site is closed.
+    is_ended: bool = False
+    # Only the depot has these four.
+    min_order_quantity: int | None = None
+    order_multiple: int | None = None
+    max_order_quantity: int | None = None
+    centres_lead_time_demand: float | None = None
+    mean_backorders: float = 0
 
     @property
     def base_stock(self) -> int:
@@ -31,6 +39,16 @@ class ExportLevel(NamedTuple):
     @property
     def has_lots(self) -> bool:
         return self.order_quantity > 1
+
+    @property
+    def is_depot(self) -> bool:
+        return self.supplied_by is None
+
+    @property
+    def lot(self) -> int:
+        """The least that is ordered. The supplier's terms also hold for a part with no stock."""
+        least = max(self.order_quantity, self.min_order_quantity or 1)
+        return least + -least % (self.order_multiple or 1)
 
 
 class ExportRun(TypedDict):
@@ -49,7 +67,7 @@ def read_run(connection: DuckDBPyConnection) -> ExportRun | None:
 
 def read_levels(connection: DuckDBPyConnection, run: ExportRun) -> list[ExportLevel]:
     """The run's level for each part and location."""
-    rows = query(connection, "export_levels", has_levels_in_use=run["has_levels_in_use"])
+    rows = query(connection, "export_levels", **run)
     return list(map(ExportLevel._make, rows.select(*ExportLevel._fields).fetchall()))
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from sparewise.errors import InputError
-from sparewise.export.import_file import Cell, ErpOptions, ImportFile
+from sparewise.export.import_file import Cell, ErpOptions, ImportFile, by_location, check_locations
 from sparewise.export.levels import ExportLevel
+from sparewise.export.part_notes import terms_not_held
 
 # The external system, its enterprise service, the action and the language.
 _FIRST_LINE = ("EXTSYS1", "MXINVENTORYInterface", "AddChange", "EN")
@@ -14,11 +15,7 @@ _HEADER = ("ITEMNUM", "LOCATION", "MINLEVEL", "ORDERQTY", "REORDER", "INTERNAL",
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
     """The levels as Maximo's inventory records."""
     header = list(_HEADER)
-    # REORDER stays on at a level of -1, or nothing would be ordered for a reservation.
-    rows: list[list[Cell]] = [
-        [sku, location, point, quantity, 1, int(supplier is not None), supplier]
-        for sku, location, point, quantity, supplier, *_ in levels
-    ]
+    rows = [_row(level) for level in levels]
     if options.maximo_site:
         header += ["SITEID", "STORELOCSITEID"]
         sites = _sites(levels, options.maximo_site)
@@ -33,12 +30,19 @@ def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
         for key, option in (("SITEID", "--maximo-site"), ("ITEMSETID", "--maximo-item-set"))
         if key not in header
     ]
-    return ImportFile(header, rows, [_FIRST_LINE], notes)
+    return ImportFile(header, rows, [_FIRST_LINE], notes, terms_not_held(levels))
+
+
+def _row(level: ExportLevel) -> list[Cell]:
+    is_internal = int(not level.is_depot)
+    # REORDER stays on at a level of -1, or nothing would be ordered for a reservation.
+    rule = (level.reorder_point, level.lot, 1)
+    return [level.sku, level.location, *rule, is_internal, level.supplied_by]
 
 
 def _sites(levels: list[ExportLevel], given: Sequence[str]) -> dict[str, str]:
     """Each storeroom's site. One given without a storeroom is that of all the others."""
-    named = {location: site for location, _, site in (text.rpartition("=") for text in given)}
+    named = by_location(given)
     locations = {name for level in levels for name in (level.location, level.supplied_by) if name}
     sites = {location: named.get(location, named.get("", "")) for location in sorted(locations)}
     for location, site in sites.items():
@@ -50,13 +54,6 @@ def _sites(levels: list[ExportLevel], given: Sequence[str]) -> dict[str, str]:
     return sites
 
 
-def check_storerooms(levels: list[ExportLevel], given: Sequence[str]) -> None:
-    """A mistyped storeroom would silently get the site of all the others."""
-    known = {level.location for level in levels}
-    for text in given:
-        location = text.rpartition("=")[0]
-        if location and location not in known:
-            raise InputError(
-                f'--maximo-site {text}: the plan has no location "{location}". '
-                f"It has {', '.join(sorted(known))}."
-            )
+def check_options(levels: list[ExportLevel], options: ErpOptions) -> None:
+    """Raise `InputError` for a storeroom that the plan does not have."""
+    check_locations("--maximo-site", options.maximo_site, {level.location for level in levels})

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from sparewise.display.wording import count
 from sparewise.errors import InputError
-from sparewise.export.import_file import ErpOptions, ImportFile
+from sparewise.export.import_file import ErpOptions, ImportFile, PartNote
 from sparewise.export.levels import comparison, only_changed, read_levels, read_run
-from sparewise.export.maximo import check_storerooms
+from sparewise.export.part_notes import NAMED_PARTS, in_full, in_short, still_bought
 from sparewise.export.systems import SYSTEMS, Erp
 from sparewise.warehouse.atomic import replace_file
 from sparewise.warehouse.layout import Layout
@@ -37,34 +37,61 @@ def export_levels(
     erp = SYSTEMS[system]
     options = options or ErpOptions()
     _check_options(system, options)
+    usual_name = f"{system}{'-changed' * changed}"
     if path:
         _check_path(path, erp, Layout(output))
     else:
-        path = output / "export" / f"{system}{'-changed' * changed}{next(iter(erp.formats))}"
+        path = output / "export" / f"{usual_name}{next(iter(erp.formats))}"
     with open_warehouse(output) as connection:
         if (run := read_run(connection)) is None:
             raise InputError(f"{output} holds no completed run. Make one with `sparewise run DIR`.")
         levels = read_levels(connection, run)
-    check_storerooms(levels, options.maximo_site)
+    if erp.check_options:
+        erp.check_options(levels, options)
     if changed:
         levels = only_changed(levels, whole_parts=erp.replaces_whole_parts)
 
-    file = erp.import_file(levels, options)
+    ended = [level for level in levels if level.is_ended and erp.ended_advice]
+    others = [level for level in levels if not (level.is_ended and erp.ended_advice)]
+    file = erp.import_file(others, options)
+    ended_file = erp.import_file(ended, options)
+    ended_path = path.with_stem(f"{path.stem}-ended")
     _check_size(file, path, erp)
+    _check_size(ended_file, ended_path, erp)
+    as_bytes = erp.formats[path.suffix.lower()]
     # Written even with no rows, or the file of an earlier night would be imported again.
-    _write(path, erp.formats[path.suffix.lower()](file))
+    _write(path, as_bytes(file))
 
     messages = [
-        f"Wrote {count(len(levels), 'row')} for {erp.title} to {path}, "
+        f"Wrote {count(len(file.rows), 'row')} for {erp.title} to {path}, "
         f"from run {run['run_id']} as of {run['as_of']}."
     ]
+    if ended:
+        _write(ended_path, as_bytes(ended_file))
+        messages.append(f"{ended_path} has {count(len(ended), 'more row')}. {erp.ended_advice}")
+    elif erp.ended_advice:
+        ended_path.unlink(missing_ok=True)
     if changed:
         messages.append(comparison(run))
     if stale := {level.sku for level in levels if level.is_stale}:
         messages.append(
             f"This run could not plan {count(len(stale), 'part')}: the file has the earlier levels."
         )
-    return Exported(path, len(levels), [*messages, *file.notes])
+    messages += file.notes
+    notes_path = output / "export" / f"{usual_name}-notes.txt"
+    messages += _tell([*file.part_notes, still_bought(levels)], notes_path)
+    return Exported(path, len(file.rows), messages)
+
+
+def _tell(notes: list[PartNote], path: Path) -> list[str]:
+    """The messages. If they cannot name every part, the file at `path` does."""
+    notes = [note for note in notes if note.skus]
+    messages = [in_short(note) for note in notes]
+    if all(len(note.skus) <= NAMED_PARTS for note in notes):
+        path.unlink(missing_ok=True)
+        return messages
+    _write(path, in_full(notes).encode())
+    return [*messages, f"All these parts are listed in {path}."]
 
 
 def _check_options(system: str, options: ErpOptions) -> None:

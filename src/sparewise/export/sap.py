@@ -3,7 +3,7 @@
 from sparewise.export.import_file import Cell, ErpOptions, ImportFile, too_long
 from sparewise.export.levels import ExportLevel
 
-_HEADER = ("MATNR", "WERKS", "DISMM", "MINBE", "DISLS", "BSTFE", "EISBE")
+_HEADER = ("MATNR", "WERKS", "DISMM", "MINBE", "DISLS", "BSTFE", "EISBE", "BSTMI", "BSTMA", "BSTRF")
 
 
 def import_file(levels: list[ExportLevel], options: ErpOptions) -> ImportFile:
@@ -18,6 +18,13 @@ def _row(level: ExportLevel) -> tuple[Cell, ...]:
     # V1, since the usual VB leaves what is owed out of the position.
     mrp_type = "PD" if level.waits_for_demand else "V1"
     # A fixed lot of 1 would make a requisition for every unit.
-    lot = ("FX", level.order_quantity) if level.has_lots else ("EX", 0)
+    lot = ("FX", level.lot) if level.has_lots else ("EX", 0)
     # SAP orders below MINBE. Under PD it would hold an old safety stock on top of the plan.
-    return level.sku, level.location, mrp_type, level.reorder_point + 1, *lot, 0
+    return level.sku, level.location, mrp_type, level.reorder_point + 1, *lot, 0, *_limits(level)
+
+
+def _limits(level: ExportLevel) -> tuple[Cell, ...]:
+    """A centre's are cleared. The depot's are its supplier's, and blank where `parts` has none."""
+    if level.is_depot:
+        return level.min_order_quantity, level.max_order_quantity, level.order_multiple
+    return 0, 0, 0

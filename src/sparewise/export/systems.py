@@ -18,6 +18,9 @@ class Erp:
     import_file: Callable[[list[ExportLevel], ErpOptions], ImportFile]
     formats: dict[str, Callable[[ImportFile], bytes]]  # by a file's ending, the default first
     replaces_whole_parts: bool = False
+    check_options: Callable[[list[ExportLevel], ErpOptions], None] | None = None
+    # Where one row with no match fails the import: how to import the ended levels, in a file apart.
+    ended_advice: str = ""
 
 
 def _as_package(file: ImportFile) -> bytes:
@@ -29,9 +32,17 @@ _EITHER: dict[str, Callable[[ImportFile], bytes]] = {".xlsx": as_xlsx, ".csv": a
 
 SYSTEMS = {
     "sap": Erp("SAP", sap.import_file, _EITHER),
-    "odoo": Erp("Odoo", odoo.import_file, _EITHER),
+    "odoo": Erp(
+        "Odoo",
+        odoo.import_file,
+        _EITHER,
+        check_options=odoo.check_options,
+        ended_advice=odoo.ENDED_ADVICE,
+    ),
     "erpnext": Erp("ERPNext", erpnext.import_file, _EITHER, replaces_whole_parts=True),
-    "maximo": Erp("Maximo", maximo.import_file, {".csv": as_csv}),
+    "maximo": Erp(
+        "Maximo", maximo.import_file, {".csv": as_csv}, check_options=maximo.check_options
+    ),
     "business-central": Erp(
         "Business Central", business_central.import_file, {".xlsx": _as_package}
     ),

@@ -68,7 +68,8 @@ def test_a_closed_sites_figures_move_or_bring_a_warning(tmp_path):
 def test_a_chain_on_an_older_plan_keeps_its_actions(
     tmp_path, quick_runs, query, cells, broken, reason
 ):
-    folder = write_network(tmp_path / "in", {"OLD": {"replaced_by": "NEW"}, "NEW": {}, "C": {}})
+    parts = {"OLD": {"replaced_by": "NEW"}, "NEW": {}, "C": {}}
+    folder = write_network(tmp_path / "in", parts)
     (folder / "stock.csv").write_text("sku,location,on_hand\nOLD,Hub,3\nNEW,East,1\n")
     output = tmp_path / "out"
     actions = "select action, sku, to_location, quantity, value from actions order by all"

@@ -116,6 +116,11 @@ def test_some_terms_stay_in_the_parts_own_unit(master, header, warnings):
     assert len(inputs.issues) == warnings
 
 
+def test_unread_columns_that_look_like_terms_bring_warnings(master):
+    inputs = master({"MOQ": [2, 2, 2], "Zorp": ["EA", "BOX", "EA"], "Order cap (max)": [9, 9, 9]})
+    assert inputs.issues["column_name"].to_list() == ["buying_unit", "max_order_quantity"]
+
+
 def test_a_maximum_is_whole_packs_and_no_less_than_one(master):
     inputs = master({"order_multiple": [4, 4, 4], "max_order_quantity": [10, 3, 0]})
     assert inputs.parts["max_order_quantity"].to_list() == [8, None, None]

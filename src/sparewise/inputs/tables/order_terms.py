@@ -5,12 +5,13 @@ from datetime import date
 
 import polars as pl
 
+from sparewise.inputs.sheets.filters import or_harmless
 from sparewise.inputs.sheets.headers import rank_of
 from sparewise.inputs.tables.declarations import PARTS
 from sparewise.inputs.tables.masters import Master
 from sparewise.inputs.tables.parts import with_successions_in_effect
 from sparewise.inputs.tables.unit_conversion import UnitFactors
-from sparewise.inputs.vocabulary import is_pack, plain, says
+from sparewise.inputs.vocabulary import is_known_unit, is_pack, plain, says, unit_key
 from sparewise.settings import Settings
 
 _TERMS = ("min_order_quantity", "order_multiple")
@@ -19,6 +20,10 @@ TERMS = (*_TERMS, "max_order_quantity")
 _IN_OWN_UNIT = r"bst(mi|ma|rf)|lot size|losgr|rounding|rundung|^pack|base|stock"
 # Business Central and ERPNext have a purchase unit, but ask for the terms in the part's own.
 _BESIDE_OWN_UNIT = r"purch\. unit|default purchase"
+_MAXIMUM = (
+    r"(?=.*(max|massim|hochst))(?=.*(order|purchas|bestel|pedido|compra|command|achat|ordin))"
+)
+_NO_PURCHASE = r"sale|sell|issue|verk|ven[dt][aei]|stock|level|up.to|reorder|time|day|value|amount"
 # What a spreadsheet's arithmetic leaves on a whole number must not add a unit.
 _DECIMALS = 6
 
@@ -28,6 +33,7 @@ SMALLEST_LOT = (pl.col("min_order_quantity").fill_null(1) + _MULTIPLE - 1) // _M
 
 def check_order_terms(parts: Master, factors: UnitFactors) -> None:
     """Leave each term a whole number of the part's own unit above zero, or null."""
+    _warn_of_unread_terms(parts)
     _convert_terms(parts, factors)
     sheet = parts.sheet
     if (
@@ -58,10 +64,41 @@ def check_order_terms(parts: Master, factors: UnitFactors) -> None:
     _check_maximum(parts)
 
 
+def _warn_of_unread_terms(parts: Master) -> None:
+    """Of a column that looks like a supplier's maximum, or like the packs that terms count in."""
+    if (sheet := parts.sheet) is None:
+        return
+    settled = {*sheet.chosen, *sheet.options.columns}
+    has_terms = parts.rows.select(pl.any_horizontal(pl.col(TERMS) > 0)).to_series()
+    own_units = parts.rows["unit"].fill_null("")
+    for header, values in parts.unread().items():
+        if sheet.is_harmless(header) or re.search(_NO_PURCHASE, plain(header)):
+            continue
+        if re.match(_MAXIMUM, plain(header)) and values.str.contains(r"^[\d.,]*[1-9]").any():
+            name = "max_order_quantity"
+            effect = "no purchase is limited by it"
+        elif _are_packs(values.filter(has_terms & (values != own_units) & (values != ""))):
+            name = "buying_unit"
+            effect = "the supplier's terms are taken in each part's own unit"
+        else:
+            continue
+        if name not in settled:
+            choice = sheet.choice(columns={**sheet.options.columns, name: header})
+            text = f'"{header}" is not read, so {effect}. If it is {name}, set {choice}.'
+            parts.log.warn(parts.file, text + or_harmless(sheet, header), name)
+
+
+def _are_packs(values: pl.Series) -> bool:
+    """Whether all are units, and some hold several pieces."""
+    units = values.unique()
+    has_several = (is_pack(unit) or unit_key(unit) == "dozen" for unit in units)
+    return all(map(is_known_unit, units)) and any(has_several)
+
+
 def _convert_terms(parts: Master, factors: UnitFactors) -> None:
     """From the purchase unit to the part's own."""
     sheet = parts.sheet
-    given = parts.rows.drop_nulls(["sku", "purchase_unit"]).select("sku", "purchase_unit", "unit")
+    given = parts.rows.drop_nulls(["sku", "buying_unit"]).select("sku", "buying_unit", "unit")
     if sheet is None or given.is_empty():
         return
     found = {}
@@ -69,17 +106,17 @@ def _convert_terms(parts: Master, factors: UnitFactors) -> None:
         is_own = own is None and not is_pack(unit)
         found[sku] = factors.factor(sku, unit, own or "piece") or (1.0 if is_own else None)
     factor = pl.col("sku").replace_strict(found, default=1.0, return_dtype=pl.Float64)
-    unit_header = sheet.header_of("purchase_unit") if "purchase_unit" in sheet.chosen else ""
-    is_told = not unit_header or sheet.is_named("purchase_unit")
+    unit_header = sheet.header_of("buying_unit") if "buying_unit" in sheet.chosen else ""
+    is_told = not unit_header or sheet.is_named("buying_unit")
     for name in (name for name in TERMS if name in sheet.chosen):
         header = sheet.header_of(name)
         if re.search(_IN_OWN_UNIT, plain(header)) or sheet.is_harmless(name, header):
             continue
         has_term = pl.col(name) > 0
         opening = f'The {name} of {{}} is taken in its own unit, though it is bought in "{{}}". '
-        opening_of_part = pl.format(opening, "sku", "purchase_unit")
+        opening_of_part = pl.format(opening, "sku", "buying_unit")
         if not is_told and (header == name or re.match(_BESIDE_OWN_UNIT, plain(unit_header))):
-            choice = sheet.choice(columns={**sheet.options.columns, "purchase_unit": unit_header})
+            choice = sheet.choice(columns={**sheet.options.columns, "buying_unit": unit_header})
             remedy = f'If it is in that unit, set {choice}. If not, set harmless = ["{name}"].'
             parts.warn(has_term & factor.ne_missing(1.0), name, opening_of_part + pl.lit(remedy))
             continue
@@ -87,7 +124,7 @@ def _convert_terms(parts: Master, factors: UnitFactors) -> None:
             "Say how many one holds: add the row {},{},NUMBER to units.csv, under the header "
             "sku,unit,base_units.",
             "sku",
-            "purchase_unit",
+            "buying_unit",
         )
         parts.warn(has_term & factor.is_null(), name, opening_of_part + remedy_of_part)
         parts.rows = parts.rows.with_columns(pl.col(name) * factor.fill_null(1.0))

@@ -18,7 +18,7 @@ from sparewise.inputs.values.convert import IS_BAD
 from sparewise.inputs.vocabulary import says
 
 _SKU = pl.col("sku")
-_BY_SUPPLIER = {"lead_time_days", "unit_cost", "price_unit", "cost_unit", "purchase_unit"}
+_BY_SUPPLIER = {"lead_time_days", "unit_cost", "price_unit", "cost_unit", "buying_unit"}
 _BY_SUPPLIER |= {"min_order_quantity", "max_order_quantity", "order_multiple", "order_cost"}
 _CHOICES = 3
 
@@ -43,12 +43,12 @@ def _share_purchase_unit(sheet: Sheet) -> None:
     chosen = sheet.chosen
     settled = {*chosen, *sheet.options.columns}
     price = sheet.header_of("unit_cost") if "unit_cost" in chosen else ""
-    if "purchase_unit" in chosen and "cost_unit" not in settled and says(price, "purchase_price"):
-        chosen["cost_unit"] = chosen["purchase_unit"]
+    if "buying_unit" in chosen and "cost_unit" not in settled and says(price, "purchase_price"):
+        chosen["cost_unit"] = chosen["buying_unit"]
     price_unit = sheet.header_of("cost_unit") if "cost_unit" in chosen else ""
-    is_for_purchases = rank_of(price_unit, sheet.table["purchase_unit"]) is not None
-    if is_for_purchases and "purchase_unit" not in settled:
-        chosen["purchase_unit"] = chosen["cost_unit"]
+    is_for_purchases = rank_of(price_unit, sheet.table["buying_unit"]) is not None
+    if is_for_purchases and "buying_unit" not in settled:
+        chosen["buying_unit"] = chosen["cost_unit"]
 
 
 def _read_item_types(sheet: Sheet) -> None:

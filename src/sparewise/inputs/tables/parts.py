@@ -114,7 +114,7 @@ def resolve_parts(parts: Master, settings: Settings) -> pl.DataFrame:
 
     resolved = parts.good.with_columns(map(filled, parts.table.columns)).with_columns(cost)
     resolved = resolved.select(*parts.table.schema, "former_unit")
-    return resolved.drop("price_unit", "cost_unit", "purchase_unit")
+    return resolved.drop("price_unit", "cost_unit", "buying_unit")
 
 
 def _warn_of_criticalities(parts: Master, used: list[str], tables: list[str]) -> None:

@@ -147,13 +147,13 @@ PARTS = Table(
             is_tentative=True,
         ),
         Column(
-            "purchase_unit",
+            "buying_unit",
             "unit",
             "The unit of the supplier's minimum, multiple and maximum, if not the part's own.",
             "BOX",
-            "Purchase UoM, Purchase Unit of Measure, Order Unit, Purchasing Unit, Purchasing UoM, "
-            "Order UoM, Buying Unit, Buy UoM, Supplier UoM, Supplier Unit, Vendor UoM, PO UoM, "
-            "Purch. Unit of Measure, Default Purchase Unit of Measure, uom_po_id, BSTME, "
+            "Purchase Unit, Purchase UoM, Purchase Unit of Measure, Order Unit, Purchasing Unit, "
+            "Purchasing UoM, Order UoM, Buy UoM, Supplier UoM, Supplier Unit, Vendor UoM, "
+            "PO UoM, Purch. Unit of Measure, Default Purchase Unit of Measure, uom_po_id, BSTME, "
             "Bestellmengeneinheit, Bestelleinheit, Einkaufseinheit, Unidad de compra, "
             "Unidad de medida de compra, UdM de compra, Unité d'achat, UdM d'achat, "
             "Unidade de compra, Unità di acquisto, Unità d'acquisto, Inkoopeenheid, Besteleenheid",

@@ -30,8 +30,9 @@ def init(folder: Folder) -> None:
         terminal.print(
             "The data is made up. Replace it with your own, as README.md there says, then:"
         )
-    for command in ("check", "run"):
-        terminal.print(f'  sparewise {command} "{folder}"')
+    plan = folder if folder.name not in ("", "..") else folder.resolve()
+    terminal.print(f'  sparewise check "{folder}"')
+    terminal.print(f'  sparewise run "{folder}" --output "{plan}-plan"')
 
 
 def _settle(folder: Path) -> None:

@@ -32,6 +32,14 @@ class OpenQuestionError(InputError):
         self.is_guess = is_guess
 
 
+class DeadEndError(InputError):
+    """No setting makes this table usable, so none is offered: the files must change."""
+
+    def __init__(self, message: str, table: str = "") -> None:
+        super().__init__(message)
+        self.table = table
+
+
 def setting_lines(settings: Mapping[str, object]) -> list[str]:
     """Each setting as a line of TOML."""
     return [f"{key} = {_value(value)}" for key, value in settings.items()]

@@ -36,7 +36,9 @@ def interview(folder: Path, ask: Ask, answers: list[Choice]) -> Inputs:
             return assemble(folder, settings, None, fetched)
         except OpenQuestionError as question:
             tried = questioner.try_choices(settings, question)
-            if not tried or any(each.choice in answers for each in tried):
+            if not tried:
+                raise questioner.all_questions(settings, question) from None
+            if any(each.choice in answers for each in tried):
                 raise
             answers.append(tried[ask(question, tried)].choice)
             settings = with_choice(settings, answers[-1])

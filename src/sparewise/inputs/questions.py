@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sparewise.errors import InputError
-from sparewise.inputs.advice import Choice, OpenQuestionError, as_toml
+from sparewise.inputs.advice import Choice, DeadEndError, OpenQuestionError, as_toml
 from sparewise.inputs.assembly import assemble
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cells import Grid
+from sparewise.inputs.examples import leftover_advice
 from sparewise.inputs.tables.declarations import TABLES
 from sparewise.settings import Settings
 
@@ -44,6 +45,7 @@ class Questioner:
         self._read: Callable[[Settings], Inputs] = lambda settings: assemble(
             folder, settings, as_of, fetched
         )
+        self._folder = folder
         size = sum(p.stat().st_size for p in folder.rglob("*") if p.is_file())
         size += sum(int(grid.cells.estimated_size()) for grid in fetched.values())
         self._is_small = size <= _SMALL_BYTES
@@ -51,6 +53,8 @@ class Questioner:
     def all_questions(self, settings: Settings, first: OpenQuestionError) -> InputError:
         """One error for `first` and for all the questions that follow from it."""
         if not first.choices:
+            if leftovers := leftover_advice(self._folder):
+                first.args = (f"{first}\n{leftovers}",)
             return first
         later = self._follow(with_choice(settings, first.choices[0]), [first])
         asked = [(settings, first), *later.questions]
@@ -58,10 +62,18 @@ class Questioner:
         advice = []
         for before, question in asked:
             tried = self.try_choices(before, question, later.outcome)
+            if _ends_table(later.outcome, question.choices[0]) and not (
+                question.is_guess and tried
+            ):
+                continue
             texts.append(str(question) + "".join(f"\n  {line}" for line in _lines(question, tried)))
             advice += [each.choice for each in tried[:1]]
         is_guess = any(question.is_guess for _, question in asked)
-        if (
+        if isinstance(later.outcome, DeadEndError):
+            if not texts:
+                return later.outcome
+            texts.append(str(later.outcome))
+        elif (
             isinstance(later.outcome, InputError)
             and not is_guess
             and str(later.outcome) not in map(str, (q for _, q in asked))
@@ -71,9 +83,9 @@ class Questioner:
             return type(first)(texts[0], first.choices, first.is_guess)
         numbered = "\n\n".join(f"{number}. {text}" for number, text in enumerate(texts, 1))
         which = "the first answer to each, if it is right" if is_guess else "the advice"
+        together = f"\n\nWith {which}, planning.toml has:\n\n{as_toml(advice)}" if advice else ""
         return OpenQuestionError(
-            f"{len(texts)} things must be settled.\n\n{numbered}\n\n"
-            f"With {which}, planning.toml has:\n\n{as_toml(advice)}",
+            f"{len(texts)} things must be settled.\n\n{numbered}{together}",
             first.choices,
             first.is_guess,
         )
@@ -84,17 +96,22 @@ class Questioner:
         question: OpenQuestionError,
         with_first: Inputs | InputError | None = None,
     ) -> list[TriedChoice]:
-        """Without the choices that leave most of their table unusable."""
+        """Without the choices that leave their table unusable, or most of it."""
         tried = []
         for number, choice in enumerate(question.choices):
             outcome = with_first if number == 0 else None
             if outcome is None and (self._is_small or number == 0):
                 outcome = self._follow(with_choice(settings, choice), [question]).outcome
+            if _ends_table(outcome, choice):
+                continue
             if not isinstance(outcome, Inputs):
                 tried.append(TriedChoice(choice, None))
             elif _share_set_aside(outcome, choice.table) <= _MOST_SET_ASIDE:
                 tried.append(TriedChoice(choice, _effect(outcome, choice.table)))
-        return tried
+        # To pass over a doubt does not become the advice because the advice fails.
+        is_passing = tried and set(tried[0].choice.settings) == {"harmless"}
+        is_promoted = is_passing and tried[0].choice != question.choices[0]
+        return [] if is_promoted and not question.is_guess else tried
 
     def _follow(self, settings: Settings, asked: Sequence[OpenQuestionError]) -> _Trial:
         questions: list[tuple[Settings, OpenQuestionError]] = []
@@ -121,6 +138,10 @@ def with_choice(settings: Settings, choice: Choice) -> Settings:
     changed = type(own).model_validate(own.model_dump(exclude_unset=True) | dict(choice.settings))
     inputs = settings.inputs.model_copy(update={choice.table: changed})
     return settings.model_copy(update={"inputs": inputs})
+
+
+def _ends_table(outcome: Inputs | InputError | None, choice: Choice) -> bool:
+    return isinstance(outcome, DeadEndError) and outcome.table == choice.table
 
 
 def _undoes(question: OpenQuestionError, earlier: OpenQuestionError) -> bool:

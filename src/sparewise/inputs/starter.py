@@ -2,33 +2,13 @@
 
 import csv
 import io
-import random
-from collections.abc import Sequence
-from datetime import date, timedelta
 from pathlib import Path
 
 from sparewise.errors import InputError
+from sparewise.inputs.examples import Rows, example_tables
 from sparewise.inputs.reference import columns_markdown, settings_toml
 from sparewise.inputs.sources.discovery import plain_name
 from sparewise.inputs.tables.declarations import TABLES
-
-# Each row fills its table's first columns, in their declared order.
-_PARTS = [
-    ("P-100", 12.5, 42, "Seal kit"),
-    ("P-200", 1450, 90, "Drive motor", "vital"),
-    ("P-300", 310, 60, "Pressure sensor"),
-]
-_LOCATIONS = [("Central", "depot", 0), ("North", "centre", 3), ("South", "centre", 5)]
-_LANES = [("North", "South", 2, 25)]
-_STOCK = [
-    ("P-100", "Central", 4),
-    ("P-100", "North", 1),
-    ("P-100", "South", 12),
-    ("P-200", "Central", 1),
-    ("P-300", "North", 0, 1),
-]
-_ORDERS = {"P-100": (24, 4), "P-200": (5, 1), "P-300": (11, 2)}  # how many, and the largest
-_HISTORY_DAYS = 730
 
 _EXAMPLES = """\
 # One target for all parts together, counted by order lines. A target at the top of this file, or in
@@ -76,24 +56,7 @@ def settings_for_exports(answers: str) -> str:
     )
 
 
-def _demand() -> list[tuple[object, ...]]:
-    draw = random.Random(0)
-    lines = [
-        (
-            draw.randrange(_HISTORY_DAYS),
-            sku,
-            draw.choice(_LOCATIONS[1:])[0],
-            draw.randint(1, largest),
-        )
-        for sku, (orders, largest) in _ORDERS.items()
-        for _ in range(orders)
-    ]
-    last = date.today() - timedelta(days=1)
-    end = max(day for day, *_ in lines)
-    return [(last - timedelta(days=end - day), *rest) for day, *rest in sorted(lines)]
-
-
-def _csv(name: str, rows: Sequence[tuple[object, ...]]) -> str:
+def _csv(name: str, rows: Rows) -> str:
     """A table without rows shows all its columns, and the others those that they fill."""
     headers = list(TABLES[name].schema)[: max(map(len, rows), default=None)]
     text = io.StringIO()
@@ -104,15 +67,7 @@ def _csv(name: str, rows: Sequence[tuple[object, ...]]) -> str:
 
 def write_starter(folder: Path) -> list[str]:
     """Write the files, and give their names. A folder that already holds inputs is refused."""
-    tables: dict[str, Sequence[tuple[object, ...]]] = {
-        "parts": _PARTS,
-        "locations": _LOCATIONS,
-        "lanes": _LANES,
-        "demand": _demand(),
-        "part_locations": [],
-        "stock": _STOCK,
-        "open_orders": [("P-300", "Central", 2, date.today() + timedelta(days=30), "PO-1001")],
-    }
+    tables = example_tables()
     files = {f"{name}.csv": _csv(name, rows) for name, rows in tables.items()}
     files["planning.toml"] = f"{settings_toml()}\n\n{_EXAMPLES}"
     files["README.md"] = f"{_README}{columns_markdown(with_headers=False, tables=tables)}\n"

@@ -12,7 +12,9 @@ from tests.inputs.samples import write_folder
 
 
 def test_the_new_folder_reads_without_a_problem(command, tmp_path):
-    assert command("init", tmp_path / "new" / "spares").returncode == 0
+    finished = command("init", tmp_path / "new" / "spares")
+    assert finished.returncode == 0
+    assert "--output" in finished.stdout
     inputs = read_inputs(tmp_path / "new" / "spares")
     assert inputs.issues.is_empty()
     assert inputs.demand["sku"].n_unique() == inputs.parts.height == 3

@@ -1,5 +1,7 @@
 """Ledgers that say where each movement went, or that it was cancelled."""
 
+import re
+
 import polars as pl
 
 from sparewise.inputs.cells import FLAGS, ROW, fold
@@ -11,11 +13,19 @@ from sparewise.inputs.sheets.fitting import sample
 from sparewise.inputs.sheets.headers import is_of_kind
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.values.codes import Codes
-from sparewise.inputs.vocabulary import says
+from sparewise.inputs.vocabulary import plain, says
 
 _GLANCE = 2_000
 _LEAST_ISSUE_SHARE = 0.25
 _MOST_OWN_SHARE = 0.1
+# More destinations than this are customers, and not kinds of place.
+_FEW_DESTINATIONS = 8
+_PASSED_ON = 0.8
+_SCRAP_OR_TRANSIT = re.compile(
+    r"\b(scrap(ped|ping)?|write.?offs?|written.off|disposal|(ver)?schrott\w*|ausschuss|rebuts?|"
+    r"desechos?|chatarra|mermas?|sucata|refugo|scart[oi]|rottam\w+|schroot|afval|"
+    r"(in)?transito?|transitlager|unterwegs|onderweg)\b"
+)
 
 
 def leave_out_cancelled(sheet: Sheet) -> None:
@@ -25,6 +35,18 @@ def leave_out_cancelled(sheet: Sheet) -> None:
             values = values_of(sheet.rows[str(position)])
             true = [value for value in values.unique() if FLAGS.get(fold(value))]
             sheet.leave_out(pl.lit(values.is_in(true)), "cancelled rows")
+
+
+def is_scrap_or_transit(value: str) -> bool:
+    """Whether the words say that the stock left for no customer."""
+    text = plain(value)
+    return bool(_SCRAP_OR_TRANSIT.search(text)) and not says(text, "party")
+
+
+def is_outside(place: str) -> bool:
+    """Whether the words say that the place is none of the user's own."""
+    is_party = says(place, "outside") or says(place, "issue") or says(place, "inflow")
+    return is_party or is_scrap_or_transit(place)
 
 
 def is_place(cells: pl.Series, places: Codes) -> pl.Series:
@@ -39,10 +61,15 @@ def follow_routes(sheet: Sheet, places: Codes) -> pl.Series:
 
     Gives the row numbers of those returns, whose location is then the one that took them back.
     """
-    none = sheet.rows[ROW].clear()
     position = _destination(sheet, places) if "location" in sheet.chosen else None
-    if position is None:
-        return none
+    return sheet.rows[ROW].clear() if position is None else follow_column(sheet, position, places)
+
+
+def follow_column(sheet: Sheet, position: int, places: Codes) -> pl.Series:
+    """As `follow_routes`, with the destinations in the column at this position."""
+    header = sheet.header.names[position]
+    if not sheet.is_harmless(header):
+        _leave_out_scrap_and_transit(sheet, position, places)
     source = sheet.cells("location")
     target = sheet.rows[str(position)]
     is_from = is_place(source, places)
@@ -57,14 +84,64 @@ def follow_routes(sheet: Sheet, places: Codes) -> pl.Series:
     )
     sheet.leave_out(pl.col(ROW).is_in(transfers.implode()), "transfers between locations")
     sheet.leave_out(pl.col(ROW).is_in(receipts.implode()), "receipts")
-    if not is_destination_header(header := sheet.header.names[position]):
+    if not is_destination_header(header):
         sheet.log.warn(
             sheet.name,
             f'"{header}" is taken for where each movement went. {is_to.sum():,} rows go to '
             f"{listed(values_of(target.filter(is_to)).unique().sort())}, and do not count as "
             f"demand. If they should, set {harmless(sheet, header)}.",
         )
+    if len(receipts) and not is_decided(sheet, header):
+        _warn_of_destinations(sheet, header, target.filter(is_from & ~is_to))
     return returns
+
+
+def _leave_out_scrap_and_transit(sheet: Sheet, position: int, places: Codes) -> None:
+    source = sheet.cells("location")
+    target = sheet.rows[str(position)]
+    is_from = is_place(source, places)
+    is_to = is_place(target, places)
+    outside = pl.concat([source.filter(~is_from), target.filter(~is_to)]).drop_nulls().unique()
+    found = [place for place in outside if is_scrap_or_transit(place)]
+    # Among many customers, one may be called "City Transit".
+    if len(outside) > 2 * _FEW_DESTINATIONS:
+        found = [place for place in found if "/" in place or " " not in place.strip()]
+    if "sku" in sheet.chosen:
+        moves = pl.DataFrame({"source": source, "target": target, "sku": sheet.cells("sku")})
+        found += _passing_on(moves.filter(is_from & ~is_to), moves.filter(~is_from & is_to))
+    is_out = pl.col(source.name).is_in(found) | pl.col(target.name).is_in(found)
+    sheet.leave_out(is_out, "moves to or from scrap or transit")
+
+
+def _passing_on(sent: pl.DataFrame, received: pl.DataFrame) -> list[str]:
+    """The outside places that hand nearly all they get to locations that sent them none of it."""
+    sent = sent.select("sku", party="target", location="source")
+    received = received.select("sku", party="source", location="target")
+    passed = received.join(sent, on=["party", "sku"], how="semi")
+    passed = passed.join(sent, on=["party", "sku", "location"], how="anti")
+    rows_sent = dict(sent["party"].value_counts().iter_rows())
+    return [
+        party
+        for party, rows in passed["party"].value_counts().iter_rows()
+        if rows >= max(_PASSED_ON * rows_sent[party], 2) and not is_outside(party)
+    ]
+
+
+def _warn_of_destinations(sheet: Sheet, header: str, targets: pl.Series) -> None:
+    """A ledger that has the receipts has all other moves too, and only words tell them apart."""
+    counts = dict(sorted(values_of(targets.drop_nulls()).value_counts().iter_rows()))
+    unknown = [place for place in counts if not (says(place, "issue") or says(place, "party"))]
+    if not unknown or not 1 < len(counts) <= _FEW_DESTINATIONS:
+        return
+    if len(unknown) == len(counts):
+        unknown.remove(max(unknown, key=lambda place: counts[place]))
+    drop = sheet.choice(drop={**sheet.options.drop, header: unknown})
+    shown = ", ".join(f"{listed([place])} in {rows:,} rows" for place, rows in counts.items())
+    sheet.log.warn(
+        sheet.name,
+        f'Moves to all these places under "{header}" count as demand: {shown}. If some are scrap, '
+        f"transit or your own stores, leave them out, as with {drop}.{or_harmless(sheet, header)}",
+    )
 
 
 def _destination(sheet: Sheet, places: Codes) -> int | None:

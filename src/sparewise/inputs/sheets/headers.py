@@ -31,10 +31,11 @@ class Match:
 @cache
 def header_key(header: str) -> str:
     """The header without case, spaces or punctuation."""
-    return "".join(_SAME_WORDS.get(word, word) for word in _words(header))
+    return "".join(_SAME_WORDS.get(word, word) for word in header_words(header))
 
 
-def _words(header: str) -> list[str]:
+def header_words(header: str) -> list[str]:
+    """The header's words, in lower case and without accents."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
     return re.findall(r"[^\W_]+|[#%/$€£¥]", plain(fold(spaced)))
 
@@ -44,7 +45,7 @@ def _without_unit(header: str, column: Column) -> tuple[str, str | None]:
     if match := _BRACKETS.fullmatch(fold(header)):
         unit = "" if column.kind in _WORDY_KINDS else unit_named(match[2], column.kind)
         return (header, None) if unit is None else (match[1], unit)
-    words = _words(header)
+    words = header_words(header)
     # "Price Unit" and "Quantity Unit" are no price and no quantity.
     for length in (3, 2) if words[-1:] == ["unit"] else (3, 2, 1):
         unit = unit_named(" ".join(words[-length:]), column.kind)

@@ -40,7 +40,8 @@ class Header:
 
 
 @lru_cache(maxsize=2**14)
-def _period_text(header: str) -> str | None:
+def period_text(header: str) -> str | None:
+    """The date in a header, if it has one."""
     text = _WEEK_WORD.sub("", _QUANTITY_WORD.sub("", header).strip(" _:-()"))
     if ":" in text:
         text = without_time(pl.Series([text]))[0] or ""
@@ -53,7 +54,7 @@ def _as_header(
     matches = match_headers(names, table, options)
     periods = {}
     if table.is_history and "sku" in matches and not {"date", "quantity"} <= set(matches):
-        periods = {p: text for p, name in enumerate(names) if (text := _period_text(name))}
+        periods = {p: text for p, name in enumerate(names) if (text := period_text(name))}
     excused = set(options.defaults) | ({"location"} if table.is_history else set())
     if periods:
         excused |= {"date", "quantity"}
@@ -131,7 +132,7 @@ def _is_data(header: Header, beside: list[str]) -> bool:
         cells.get(t[0].position) == header.names[t[0].position] for t in header.matches.values()
     ]
     is_dated = len(header.periods) in (1, 2) and all(
-        len(text := cells.get(position, "")) > 5 and _period_text(text)
+        len(text := cells.get(position, "")) > 5 and period_text(text)
         for position in header.periods
     )
     return bool(header.missing or header.periods) and (is_dated or any(is_repeated))
@@ -165,6 +166,13 @@ def find_header(
         best = max(
             best,
             header,
-            key=lambda h: (h.score, h.height == 1, not h.matches and sum(map(bool, h.names))),
+            key=lambda h: (h.score, h.height == 1, not h.matches and _wordiness(h)),
         )
     return best
+
+
+def _wordiness(header: Header) -> int:
+    """The cells that could be names. A row of data may be fuller, but with numbers."""
+    return sum(
+        not re.fullmatch(r"[\W\d]*", name) or bool(period_text(name)) for name in header.names
+    )

@@ -12,6 +12,7 @@ from sparewise.inputs.sheets.filters import apply_filters
 from sparewise.inputs.sheets.fitting import Known
 from sparewise.inputs.sheets.groups import fill_order_heads, remove_subtotals
 from sparewise.inputs.sheets.layout import Header, find_header
+from sparewise.inputs.sheets.leftovers import refuse_leftovers
 from sparewise.inputs.sheets.non_data_rows import remove_non_data_rows
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.sources.discovery import Source, plain_name
@@ -70,6 +71,7 @@ def open_sheets(
     sheets = []
     for grid, header in fitting or [max(headed, key=lambda pair: pair[1].score)]:
         sheet = Sheet(table, grid, header, options, log, known=known or {})
+        refuse_leftovers(sheet, source.path)
         remove_non_data_rows(sheet, skus)
         if "date" in sheet.chosen:
             remove_subtotals(sheet)

@@ -14,9 +14,8 @@ from sparewise.inputs.problems import Log, listed
 from sparewise.inputs.sheets.fitting import Known, candidates, fitting_share
 from sparewise.inputs.sheets.headers import Match, header_key, positions_of
 from sparewise.inputs.sheets.layout import Header
+from sparewise.inputs.sheets.missing_columns import ask_for_columns
 from sparewise.settings.inputs import TableOptions
-
-_CANDIDATES_OFFERED = 4
 
 
 @dataclass
@@ -44,7 +43,9 @@ class Sheet:
         if self.header.index:
             self.forms.append(f"header in row {self.header.index + 1}")
         if self.header.missing:
-            raise self._ask_for_columns()
+            raise ask_for_columns(
+                self.name, self.table, self.header, self.rows, self.options, self.known
+            )
         self.chosen = {name: self._only(name, ties) for name, ties in self.header.matches.items()}
         self._release_misfits()
         for warning in self.grid.warnings:
@@ -145,37 +146,11 @@ class Sheet:
         message = f"{self.name}: the columns {listed(names)} could each be {name}."
         if len(set(names)) == 1:
             raise OpenQuestionError(f"{message} Rename or remove one of them.")
-        choices = [self.choice(columns=self.options.columns | {name: each}) for each in names]
+        cells = {header: self.rows[str(t.position)] for header, t in zip(names, ties, strict=True)}
+        fitting, _ = candidates(self.table[name], cells, self.known)
+        ranked = dict.fromkeys([*fitting, *names])
+        choices = [self.choice(columns=self.options.columns | {name: each}) for each in ranked]
         raise OpenQuestionError(message, choices, is_guess=True)
-
-    def _ask_for_columns(self) -> OpenQuestionError:
-        names = self.header.names
-        missing = self.header.missing
-        problem = f"there is no column for {' or '.join(missing)}"
-        if wanted := self.options.columns.get(missing[0]):
-            problem = f'there is no header "{wanted}", which the settings give for {missing[0]}'
-        taken = {match.position for ties in self.header.matches.values() for match in ties}
-        free = {name: self.rows[str(p)] for p, name in enumerate(names) if name and p not in taken}
-        found = {name: candidates(self.table[name], free, self.known) for name in missing}
-        sure: dict[str, str] = {}
-        for name, (headers, stands_out) in found.items():
-            if stands_out and headers[0] not in sure.values():
-                sure[name] = headers[0]
-        answers = [sure] if sure else []
-        if not sure:
-            name, (headers, _) = next(((n, f) for n, f in found.items() if f[0]), ("", ([], False)))
-            answers = [{name: header} for header in headers[:_CANDIDATES_OFFERED]]
-        message = (
-            f"{self.name}: {problem}. The headers in row {self.header.index + 1} are "
-            f"{listed(filter(None, names), 20)}."
-        )
-        if unfound := [name for name in missing if not found[name][0]]:
-            example = self.choice(columns=dict.fromkeys(unfound, "HEADER"))
-            message += f" If the file has it, name it with {example} in planning.toml."
-            if "date" in unfound:
-                message += " For a column per month, write headers as 2025-12."
-        choices = [self.choice(columns=self.options.columns | answer) for answer in answers]
-        return OpenQuestionError(message, choices, is_guess=not sure)
 
     def _release_misfits(self) -> None:
         """A tentative column gives its header back if the cells are something else."""

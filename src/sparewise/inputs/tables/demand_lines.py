@@ -20,6 +20,7 @@ from sparewise.inputs.movements.sites import (
     examine_units,
     require_one_site,
 )
+from sparewise.inputs.movements.sole_site import ask_for_source, follow_sole_site
 from sparewise.inputs.movements.types import examine_movements
 from sparewise.inputs.notation.dates import minute_of_day
 from sparewise.inputs.notation.periods import infer_period
@@ -152,13 +153,11 @@ class DemandReader:
         examine_discarded(evidence, file)
 
     def _lines(self, sheet: Sheet, has_siblings: bool) -> tuple[pl.DataFrame, LedgerEvidence]:
-        self._supply_location(sheet)
         pair_unit_with_quantity(sheet)
         leave_out_cancelled(sheet)
+        returns = self._follow_moves(sheet)
+        self._supply_location(sheet)
         is_wide = bool(sheet.header.periods)
-        returns = (
-            sheet.rows[ROW].clear() if is_wide else follow_routes(sheet, self.known["location"])
-        )
         reading = sheet.reading()
         if is_wide:
             lengthen(sheet, self.today)
@@ -189,6 +188,16 @@ class DemandReader:
             self.log.warn_of_rows(sheet.name, again, "sku", message)
         self.log.readings.append(replace(reading, forms=tuple(dict.fromkeys(sheet.forms))))
         return lines, evidence
+
+    def _follow_moves(self, sheet: Sheet) -> pl.Series:
+        """Gives the row numbers of customers' returns."""
+        if sheet.header.periods:
+            return sheet.rows[ROW].clear()
+        if "location" not in {*sheet.chosen, *sheet.options.columns} and self.only_location:
+            ask_for_source(sheet)
+        if self.own_sites is None:
+            return follow_sole_site(sheet)
+        return follow_routes(sheet, self.known["location"])
 
     def _supply_location(self, sheet: Sheet) -> None:
         if self.own_sites is None and "location" in sheet.chosen:

@@ -149,13 +149,13 @@ def test_too_small_a_budget_is_refused_with_the_least_that_works(night, folder, 
     assert group("meets_targets", "West") is (True if groups else None)
 
 
-def test_a_target_out_of_reach_gives_the_best_plan_and_names_the_caps(night, folder, group):
+def test_a_target_out_of_reach_is_met_by_the_other_parts_and_names_the_caps(night, folder, group):
     busiest = PARTS.skus[PARTS.rates.sum(axis=1).argmax()]
     caps = {"max_stock": pl.when(busiest == SKU).then(0)}
     write_made_up(folder, PARTS, DIRECT.replace("0.9", "0.99"), sites=caps)
     night()
     reachable = 1 - PARTS.rates.sum(axis=1).max() / PARTS.rates.sum()
-    assert group("line_direct_service") == pytest.approx(reachable, abs=3e-4)
+    assert group("line_direct_service") == pytest.approx(0.99 * reachable, abs=1e-3)
     assert group("meets_targets") is False
     assert f"because max_stock limits {busiest}." in group("reason")
     assert night().parts_planned == 0

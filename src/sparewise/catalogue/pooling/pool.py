@@ -29,6 +29,8 @@ MASTER_COLUMNS = ("sku", "criticality", "unit_cost", "holding_cost_per_year")
 _TIE_BREAK = 1e-6
 # A generous budget is left unspent where twice the stock would not cut the loss by this much.
 _LEAST_USEFUL_LOSS_CUT = 3 * NEGLIGIBLE_LOSS
+# A part whose best point loses more than this is held back by a limit, such as its max_stock.
+_FRONTIER_END_LOSS = 10 * NEGLIGIBLE_LOSS
 # Measured by value, a free part's service counts for nothing. So that it still gets stock, a unit
 # served is given the worth of this many units held.
 _FREE_PART_SERVICE = 100.0
@@ -99,7 +101,8 @@ class Pool:
     def service_problem(self) -> Problem:
         """The targets as constraints, with no objective yet.
 
-        A target that is out of reach is lowered to just below the best service possible.
+        A target that is out of reach is lowered. The parts that cannot reach it count with their
+        best service, and the others need only meet it among themselves.
         """
         shares = np.array([self.shares(target) for target in self.targets])
         max_losses = np.array([target.max_loss for target in self.targets])
@@ -114,9 +117,11 @@ class Pool:
         least_uses = problem.least_uses()
         least_losses = least_uses.sum(axis=0)
         is_reachable = least_losses <= max_losses + ROUNDING
-        # If held parts are the cause, the others need only meet the target among themselves.
-        held_excess = (least_uses - problem.weights * max_losses)[self.is_held].sum(axis=0)
-        relaxed = np.maximum(least_losses + NEGLIGIBLE_LOSS, max_losses + held_excess)
+        excess = least_uses - problem.weights * max_losses
+        # Every frontier ends a little short of full service, which is no limit of the part's.
+        is_limited = (excess > 0) & (least_uses > problem.weights * _FRONTIER_END_LOSS)
+        excused = np.where(is_limited | self.is_held[:, None], excess, 0.0).sum(axis=0)
+        relaxed = np.maximum(least_losses + NEGLIGIBLE_LOSS, max_losses + excused)
         return problem._replace(limits=np.where(is_reachable, max_losses, relaxed))
 
     @property

@@ -56,7 +56,7 @@ def require_budget(pool: Pool, solution: Solution, place: str = "catalogue.budge
     if pool.targets:
         sentences.append("With group targets, allow 1% more for simulation error.")
     if not pool.is_reachable.all():
-        sentences.append("A group target cannot be met, so the plan comes as close as it can.")
+        sentences.append("A group target cannot be met, so only the parts that can meet it do.")
     raise InputError(" ".join(sentences))
 
 
@@ -116,7 +116,7 @@ def _if_finite(price: float) -> float | None:
 def _explain_miss(pool: Pool, target: Target, losses: Floats, capped: Collection[str]) -> str:
     """Name the capped and the held parts, starting with those that lose the most service."""
     reached = (
-        f"The best possible {SERVICES[target.service]} service is {1 - losses.sum():.2%}, below "
+        f"The {SERVICES[target.service]} service is {1 - losses.sum():.2%}, below "
         f"the target of {target.share:.2%}"
     )
     by_loss = (-losses).argsort(kind="stable")[: (losses > 0).sum()]
@@ -130,7 +130,7 @@ def _explain_miss(pool: Pool, target: Target, losses: Floats, capped: Collection
         causes.append(f"{_name_parts(held)} could not be planned")
     if not causes:
         return f"{reached}. Lower the target."
-    return f"{reached}, because {' and '.join(causes)}."
+    return f"{reached}, because {' and '.join(causes)}. Other parts do not make up for that."
 
 
 def _name_parts(skus: list[str]) -> str:

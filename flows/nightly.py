@@ -26,9 +26,12 @@ def nightly(
     force: bool = False,
     workers: PositiveInt | None = None,
     dask: str | None = None,
+    allow: list[str] | None = None,
 ) -> int:
     """Read the inputs, estimate demand, optimise, decide today's actions, and publish."""
-    with tasks.open_night(folder, output, as_of, method, full, force, workers, dask) as night:
+    with tasks.open_night(
+        folder, output, as_of, method, full, force, workers, dask, allow
+    ) as night:
         night = tasks.ingest(night)
         night = tasks.estimate(night)
         night = tasks.optimise(night)

@@ -34,6 +34,10 @@ MethodChoice = Annotated[
     typer.Option(help="Use this method instead of the one in planning.toml."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Publish though a guard would stop the run.")]
+Allow = Annotated[
+    list[str] | None,
+    typer.Option(metavar="GUARD", help="Pass this guard, and no other. It may be repeated."),
+]
 Workers = Annotated[
     int | None, typer.Option(min=1, help="Threads that plan parts. By default, one per core.")
 ]

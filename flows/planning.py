@@ -85,6 +85,7 @@ def run_without_prefect(request: Request, reason: object = None) -> None:
             method=request.method,
             full=request.full,
             force=request.force,
+            allow=request.allow,
             runner=(
                 _ClusterRunner(request.dask, progress)
                 if request.dask

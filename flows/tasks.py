@@ -1,6 +1,6 @@
 """The five steps of a night as Prefect tasks, for `nightly` and for flows of your own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import date
 from pathlib import Path
@@ -67,6 +67,7 @@ def open_night(
     force: bool = False,
     workers: int | None = None,
     dask: str | None = None,
+    allow: Sequence[str] | None = None,
 ) -> Iterator[Night]:
     """Hold the output folder for one night. The options are those of `sparewise run`."""
     record = FlowRunRecord()
@@ -80,6 +81,7 @@ def open_night(
             force=force,
             workers=workers,
             dask=dask,
+            allow=allow or (),
         )
         check_before_starting(request.folder, request.output, request.dask)
         progress = PrefectLog(attendance.progress)

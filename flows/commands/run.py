@@ -7,6 +7,7 @@ import typer
 
 from ..options import (
     DEFAULT_OUTPUT,
+    Allow,
     AsOf,
     Dask,
     Folder,
@@ -31,6 +32,7 @@ def run(
     workers: Workers = None,
     dask: Dask = None,
     no_prefect: NoPrefect = False,
+    allow: Allow = None,
 ) -> None:
     """Plan every part, and publish the warehouse, the feeds and the report."""
     with without_collecting():
@@ -69,6 +71,7 @@ def run(
             force=force,
             workers=workers,
             dask=dask,
+            allow=allow or (),
         )
         if server:
             run_in_prefect(request, server, release_output=lock.close)

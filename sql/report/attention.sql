@@ -10,6 +10,11 @@ with flagged as (
 select
     (select count(*) from flagged) as parts_flagged,
     (select count(*) from part_plans where is_unstocked) as parts_unstocked,
+    (
+        select coalesce(list(message order by message), [])
+        from data_issues
+        where column_name = 'guard' and file is null
+    ) as passed_guards,
     count(*) filter (where is_long_lot) as long_lots,
     count(*) filter (where severity = 'error') as errors,
     count(*) filter (where severity = 'fault') as faults,
@@ -28,5 +33,6 @@ from (
     select *, (column_name = 'min_order_quantity' and row_number is null and sku is not null) is true
         as is_long_lot
     from data_issues
+    where column_name is distinct from 'guard' or file is not null
 ) as data_issues
 left join flagged on flagged.sku = data_issues.sku

@@ -15,6 +15,7 @@ SCHEDULE = ("flows/test_scheduling", "missed_runs_run_once")
 TESTED_BY = {
     "Unusable input": (RUN, "bad_input_keeps_the_last_plan"),
     "An export that was cut off": ("nightly/guards/test_lost_inputs", "a_cut_stops_the_run"),
+    "Stock or open orders that": ("nightly/guards/test_holdings", "faulty_stock_is_stopped"),
     "The stock value jumps": ("report/test_value_jump", "a_jump_is_held_back"),
     "A part has a bad master row": (RUN, "a_part_with_a_bad_row"),
     "Most of the parts": ("nightly/guards/test_failed_parts", "a_run_fails_when_most"),

@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection
 from sparewise.catalogue.batches import in_batches
 from sparewise.catalogue.long_lots import long_lot_issues
 from sparewise.catalogue.selection import network_digest
-from sparewise.errors import InputError
+from sparewise.errors import InputError, ProgramError
 from sparewise.inputs.bundle import Inputs
 from sparewise.nightly import steps
 from sparewise.nightly.binding_limits import with_binding_limits
@@ -54,7 +54,6 @@ class Night:
     forecast: steps.Forecast
     plan: steps.NightPlan
     summary: Summary
-    _guards: Guards
 
     def __init__(
         self, request: Request, layout: Layout, runner: Runner, progress: Progress
@@ -67,6 +66,7 @@ class Night:
         self._past = runs.read_past(layout)
         discard_staged(layout)  # a killed run's copy may be what fills the disk
         self.run = runs.start_run(layout, request.folder, self._past)
+        self._guards = Guards(request)
         self._draft = DraftWarehouse(layout)
         self._checkpoints = Checkpoints(layout.work / "batches")
         self._steps_left = list(STEP_TITLES)
@@ -82,17 +82,11 @@ class Night:
     def ingest(self) -> None:
         with self._step("ingest"):
             request = self.request
+            # Bad rows do not stop the reading, since the guards judge them with all else.
             self.inputs = steps.read(
-                request.folder, as_of=request.as_of, method=request.method, force=request.force
+                request.folder, as_of=request.as_of, method=request.method, force=True
             )
-            self._guards = Guards.check_inputs(
-                self.inputs,
-                request.folder,
-                self._layout,
-                self._past,
-                force=request.force,
-                is_as_of_given=request.as_of is not None,
-            )
+            self._guards.check_inputs(self.inputs, self._layout, self._past)
             self._describe_inputs()
             runs.note_run(self._layout, self.run)
             self.progress.found(self.inputs.issues)
@@ -126,6 +120,8 @@ class Night:
     def decide(self) -> None:
         with self._step("decide"):
             decisions = steps.decide(self.inputs, self.forecast, self.plan)
+            if decisions is not None:
+                self._guards.check_actions(self.inputs, self.forecast, decisions)
             run_id = self.run.run_id
             self._draft.add(
                 lambda connection: loading.load_decisions(connection, run_id, decisions)
@@ -140,7 +136,7 @@ class Night:
             self.is_published = True
         runs.discard_notes(self._layout)
         self._checkpoints.clear()
-        for warning in warnings:
+        for warning in [*self._guards.passed(), *warnings]:
             self.progress.warn(warning)
         run = self.run
         self.progress.say(
@@ -182,7 +178,11 @@ class Night:
             )
         self._runner.check_now_and_then()
         self.progress.say(STEP_TITLES[name])
-        yield
+        try:
+            yield
+        except (InputError, ProgramError) as error:
+            self._guards.explain_failure(error)
+            raise
         self._steps_left.pop(0)
 
     def _describe_inputs(self) -> None:
@@ -255,6 +255,7 @@ class Night:
         self.run.finished_at = runs.utc_now()
         runs.store_runs(connection, self._layout, self.run)
         self._guards.check_plan(connection)
+        runs.store_passed_guards(connection, self.run.run_id, self._guards.passed())
 
 
 @contextmanager

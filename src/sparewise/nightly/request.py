@@ -7,6 +7,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, PositiveInt, ValidationError
 
 from sparewise.errors import InputError
+from sparewise.nightly.guards.alarms import GuardName
 from sparewise.settings import Method
 
 
@@ -23,6 +24,7 @@ class Request(BaseModel):
     force: bool = False
     workers: PositiveInt | None = None
     dask: str | None = None
+    allow: tuple[GuardName, ...] = ()
 
     @classmethod
     def checked(cls, **parameters: object) -> Self:

@@ -1,6 +1,6 @@
 """A whole night without Prefect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -21,17 +21,25 @@ def run_plan(
     method: Method | None = None,
     full: bool = False,
     force: bool = False,
+    allow: Sequence[str] = (),
     runner: Runner | None = None,
     progress: Progress | None = None,
     on_published: Callable[[Summary], object] | None = None,
 ) -> Run:
     """Plan the inputs in `folder` and publish to `output`, whole or not at all.
 
+    `allow` names the guards that may be passed, and `force` passes all.
     `on_published` is given the summary that the report opens with.
     If only the database in `[publish]` fails, the plan is kept and `NotSentError` is raised.
     """
     request = Request.checked(
-        folder=folder, output=output, as_of=as_of, method=method, full=full, force=force
+        folder=folder,
+        output=output,
+        as_of=as_of,
+        method=method,
+        full=full,
+        force=force,
+        allow=allow,
     )
     runner = runner or Runner()
     with open_night(request, runner, progress or Progress()) as night:

@@ -183,7 +183,8 @@ def _attention(run: RunTotals, found: Attention, pooled: CatalogueService | None
         (found["long_lots"], "minimum order", "with years of demand", "show=longLot"),
         (found["warnings"] - len(general), "warning", "about the data", "problems"),
     )
-    notes = [
+    notes = [Note(message, "problems") for message in found["passed_guards"]]
+    notes += [
         Note(f"{group_title(group['scope'], group['name'])}: {group['reason']}", "service")
         for group in (pooled.missed if pooled else [])
     ]

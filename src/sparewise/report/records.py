@@ -83,6 +83,7 @@ class Attention(TypedDict):
     errors: int
     faults: int
     warnings: int
+    passed_guards: list[str]
     general_warnings: list[str]
 
 

@@ -45,5 +45,11 @@ class NightlyOptions(BaseModel):
     hold_back: bool = Field(
         default=False,
         description="A plan that moves by more than max_value_change is not published until "
-        "`run --force`.",
+        "`run --allow value-jump`.",
+    )
+    max_unexplained_share: float = Field(
+        default=0.10,
+        ge=0,
+        description="The run stops when changes in stock or open orders that no movement explains "
+        "make the list buy or cancel more than this share of the stock value.",
     )

@@ -108,6 +108,16 @@ def store_runs(connection: DuckDBPyConnection, layout: Layout, run: Run) -> None
             )
 
 
+def store_passed_guards(connection: DuckDBPyConnection, run_id: int, messages: list[str]) -> None:
+    """Add them to the run's `data_issues`, as warnings with `guard` in place of a column."""
+    for message in messages:
+        connection.execute(
+            "insert into store.data_issues (from_run_id, severity, column_name, message) "
+            "values (?, 'warning', 'guard', ?)",
+            [run_id, message],
+        )
+
+
 def record_failure(layout: Layout, run: Run, error: BaseException) -> None:
     """Show the failure in `runs` at once. With no warehouse yet, the note waits for the first."""
     reason = (str(error) or type(error).__name__).encode(errors="replace").decode()

@@ -103,7 +103,7 @@ def test_a_small_loss_stops_the_run_only_if_it_moves_the_value(after, output, qu
     with pytest.raises(InputError, match=r"demand lost \d+ past lines. That moves the stock value"):
         after(demand=[line for line in DEMAND if line[1] != costly])
     with pytest.raises(InputError, match=f'parts lost "{costly}". That moves'):
-        after(parts=[("New", 1, 60), *(part for part in PARTS if part[0] != costly)])
+        after(parts=[("New", 1, 60), *(p for p in PARTS if p[0] != costly)], demand=DEMAND)
     assert after(parts=PARTS, demand=[line for line in DEMAND if line[1] != cheap]).parts_planned
 
 

@@ -9,6 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from sparewise.inputs.bundle import Inputs
 from sparewise.limits import FEW_ROWS
+from sparewise.nightly.guards.clean_up import CleanUp, find_clean_up
+from sparewise.nightly.guards.movements import open_sites
 from sparewise.warehouse.schema import read_sql
 
 # A sparse history's first and last lines lie some days inside the window that was exported.
@@ -22,6 +24,9 @@ class Losses:
 
     `orphans` are the `removed` parts that other tables still name. `emptied` parts had stock, and
     have none in a shorter file, with no demand or transfer to account for that.
+
+    Parts that were `deleted` on purpose are not among the `removed`. `rows_given_up` has, by table,
+    the rows that went with them or with a closed site.
     """
 
     last_settings: dict[str, object]
@@ -35,6 +40,8 @@ class Losses:
     site_rows: int
     stocked_before: int
     emptied: pl.Series
+    deleted: pl.Series
+    rows_given_up: dict[str, int]
 
     @property
     def with_fewer_orders(self) -> pl.Series:
@@ -65,12 +72,21 @@ def measure_losses(connection: DuckDBPyConnection, inputs: Inputs) -> Losses:
 
     before = skus("select sku from store.parts where until_run_id is null")
     removed = _without(_without(before, tonight), pl.Series(inputs.skipped_skus, dtype=pl.String))
+    clean_up = find_clean_up(connection, inputs, removed)
+    removed = _without(removed, clean_up.deleted)
+    still_open = open_sites(inputs.locations, inputs.as_of)
+    connection.register("still_open", still_open.to_frame().to_arrow())
     sites = skus(
         "select sku from store.part_locations semi join planned using (sku) "
+        "semi join still_open using (location) "
         "where until_run_id is null"
+    )
+    sites_now = inputs.part_locations.filter(
+        pl.col("sku").is_in(before.implode()), pl.col("location").is_in(still_open.implode())
     )
     stocked = skus(
         "select distinct sku from store.stock_positions semi join planned using (sku) "
+        "semi join still_open using (location) "
         "where on_hand > 0 and until_run_id is null"
     )
     emptied = stocked.clear()
@@ -89,10 +105,29 @@ def measure_losses(connection: DuckDBPyConnection, inputs: Inputs) -> Losses:
         removed=removed,
         added=_without(tonight, before),
         orphans=removed.filter(removed.is_in(inputs.issues["sku"].implode())),
-        site_rows=len(sites) - int(inputs.part_locations["sku"].is_in(before.implode()).sum()),
+        site_rows=len(sites) - len(sites_now),
         stocked_before=len(stocked),
         emptied=emptied,
+        deleted=clean_up.deleted,
+        rows_given_up=_rows_given_up(connection, clean_up),
     )
+
+
+def _rows_given_up(connection: DuckDBPyConnection, clean_up: CleanUp) -> dict[str, int]:
+    connection.register("deleted", clean_up.deleted.to_frame().to_arrow())
+    is_deleted = "sku in (from deleted)"
+    conditions = {
+        "demand": is_deleted,
+        "units": is_deleted,
+        "part_locations": f"{is_deleted} or location not in (from still_open)",
+        "lanes": "from_location not in (from still_open) or to_location not in (from still_open)",
+    }
+    # A wrong filter takes parts in use out of every export, so their number is still guarded.
+    counts = {"parts": len(clean_up.deleted) if clean_up.is_unused else 0}
+    for table, condition in conditions.items():
+        query = f"select count(*) from store.{table} where until_run_id is null and ({condition})"
+        [(counts[table],)] = connection.sql(query).fetchall()
+    return counts
 
 
 def _has_rolled(start: date, dropped_until: date, end: date, new_end: date) -> bool:

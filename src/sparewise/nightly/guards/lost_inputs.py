@@ -1,6 +1,6 @@
 """Tells a cut-off export from an ordinary night's changes.
 
-A wide loss stops the run before it plans. A small one may be a correction, so it is judged by what
+A wide loss always stops the run. A small one may be a correction, so it is judged by what
 it does to the plan.
 """
 
@@ -10,18 +10,18 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from sparewise.display.wording import count, percent, signed
-from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.problems import listed
 from sparewise.limits import FEW_ROWS
+from sparewise.nightly.guards.alarms import Alarm, GuardName
 from sparewise.nightly.guards.losses import Losses
 from sparewise.settings.inputs import InputOptions
 
-_ADVICE = "The export may have been cut off. Export it again, or use --force if the change is real."
+_CAUSE = "The export may have been cut off."
 _MAX_EFFECT_ON_VALUE = 0.04
 # In a smaller catalogue, any one part is much of the value.
 _MANY_PARTS = 30
-_LIMITS = {"max_bad_share", "max_shrink", "max_lost_share"}
+_LIMITS = {"max_bad_share", "max_shrink", "max_lost_share", "max_unexplained_share"}
 # Their keys are the user's, so a new one is a change.
 _MAPPINGS = {"keep", "drop", "columns", "units", "defaults", "returns", "criticality", "location"}
 
@@ -38,8 +38,8 @@ class SmallLoss:
     causes: list[str]
     limit: float
 
-    def check_effect(self, connection: DuckDBPyConnection) -> None:
-        """Raise `InputError` if the loss moved the stock value of the latest run too far."""
+    def alarms(self, connection: DuckDBPyConnection) -> list[Alarm]:
+        """One alarm if the loss moved the stock value of the latest run too far."""
         query = "select sku, cause, change_value from plan_changes where is_changed"
         changes = pl.DataFrame(connection.sql(query))
         [(before,)] = connection.sql(
@@ -51,26 +51,36 @@ class SmallLoss:
         if moved < 0:
             gained = float(changes.filter(is_gainer)["change_value"].sum())
             moved = min(moved + max(gained, 0.0), 0.0)
-        if before and abs(moved) > self.limit * before:
-            raise InputError(
-                f"{self.text} That moves the stock value by {signed(moved)} "
-                f"({percent(abs(moved) / before)}), so the plan is not published. {_ADVICE}"
-            )
+        if not before or abs(moved) <= self.limit * before:
+            return []
+        effect = f"That moves the stock value by {signed(moved)} ({percent(abs(moved) / before)})."
+        return [Alarm("small-loss", f"{self.text} {effect} {_CAUSE}")]
 
 
-def check_losses(inputs: Inputs, losses: Losses, *, is_as_of_given: bool) -> SmallLoss | None:
-    """Raise `InputError` on a wide loss, and give back a small one."""
-    options = inputs.settings.inputs
-    settings = inputs.settings.model_dump(mode="json")
-    if not _agree(losses.last_settings.get("inputs"), settings["inputs"]):
-        return None  # the user asked for the files to be read in another way
-    share = _tolerated_share(options)
+def is_read_alike(inputs: Inputs, losses: Losses, *tables: str) -> bool:
+    """Whether the settings for reading these tables, or else all tables, are the last run's."""
+    before = losses.last_settings.get("inputs")
+    now = inputs.settings.inputs.model_dump(mode="json")
+    if tables and isinstance(before, dict):
+        before = {name: before[name] for name in tables if name in before}
+    return _agree(before, now)
+
+
+def judge_losses(
+    inputs: Inputs, losses: Losses, *, is_as_of_given: bool
+) -> tuple[list[Alarm], SmallLoss | None]:
+    """The alarms for wide losses, and any loss that is to be judged by its effect on the plan."""
+    if not is_read_alike(inputs, losses):
+        return [], None  # the user asked for the files to be read in another way
+    alarms = []
+    share = _tolerated_share(inputs.settings.inputs)
     last = losses.last_demand_date
     if not is_as_of_given and last and inputs.as_of < last and share < 1:
-        raise InputError(
+        text = (
             f"The demand now ends on {inputs.as_of}, but the last run had demand up to {last}. "
-            "The export may be old or cut off. Export it again, or give --as-of or --force."
+            "The export may be old or cut off. To plan for an earlier day, give --as-of."
         )
+        alarms.append(Alarm("old-demand", text))
 
     def is_wide(lost: int, of: int) -> bool:
         return lost > max(FEW_ROWS, share * of)
@@ -78,34 +88,38 @@ def check_losses(inputs: Inputs, losses: Losses, *, is_as_of_given: bool) -> Sma
     had_demand = losses.demand.filter(pl.col("before") > 0)
     orders, orders_now = (int(losses.demand[name].sum()) for name in ("before", "now"))
     gone = len(losses.removed) - len(losses.added)
-    for is_met, skus, of, what in (
+    wide_losses: tuple[tuple[GuardName, bool, pl.Series, int, str], ...] = (
         (
+            "lost-parts",
             is_wide(gone, losses.parts_before),
             losses.orphans,
             losses.parts_before,
             "left the parts table, though other tables still name them",
         ),
         (
+            "lost-demand",
             is_wide(orders - orders_now, orders),
             losses.with_fewer_orders,
             len(had_demand),
             "lost demand on days that the last run had",
         ),
         (
+            "stock-fell",
             True,
             losses.emptied,
             losses.stocked_before,
             "with stock in the last run have no row in stock now, and no demand since",
         ),
-    ):
-        if is_met and is_wide(len(skus), of):
-            raise InputError(
-                f"{len(skus):,} of {of:,} parts {what}: {listed(skus, 3)}. That is more than "
-                f"max_lost_share ({share * 100:g}%). {_ADVICE}"
-            )
-    return _small_loss(
-        inputs, losses, share, has_same_settings=_agree(losses.last_settings, settings)
     )
+    for guard, is_met, skus, of, what in wide_losses:
+        if is_met and is_wide(len(skus), of):
+            text = (
+                f"{len(skus):,} of {of:,} parts {what}: {listed(skus, 3)}. That is more than "
+                f"max_lost_share ({share * 100:g}%). {_CAUSE}"
+            )
+            alarms.append(Alarm(guard, text))
+    has_same_settings = _agree(losses.last_settings, inputs.settings.model_dump(mode="json"))
+    return alarms, _small_loss(inputs, losses, share, has_same_settings=has_same_settings)
 
 
 def _small_loss(

@@ -63,6 +63,8 @@ def examine_amounts(listing: Listing) -> None:
         return
     if not listing.is_stock and is_remainder(sheet.header_of("quantity")):
         return
+    if not _columns(listing):
+        return
     if listing.is_stock:
         _read_stock_parts(listing)
     else:

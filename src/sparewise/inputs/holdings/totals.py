@@ -6,7 +6,7 @@ import polars as pl
 
 from sparewise.inputs.advice import OpenQuestionError
 from sparewise.inputs.cells import FLAGS, clean, cleaned, fold
-from sparewise.inputs.holdings.listing import Listing, cells_of, of_kinds, where
+from sparewise.inputs.holdings.listing import Listing, cells_of, header_says, of_kinds, where
 from sparewise.inputs.sheets.filters import harmless, or_harmless
 from sparewise.inputs.sheets.fitting import numbers_in
 from sparewise.inputs.sheets.sheet import Sheet
@@ -43,8 +43,11 @@ def leave_out_parents(listing: Listing) -> None:
             continue
         is_meant = pl.lit(judged.select(is_parent & is_mixed).to_series())
         is_sum = pl.lit(judged.select(adds_up).to_series())
-        why = f'By "{header}", this row may be the total of others.{or_harmless(sheet, header)}'
-        if sums["shelves"].sum() >= _LEAST_SHELVES:
+        why = f'By "{header}", this row may be the total of others. If so, leave it out with drop.'
+        why += or_harmless(sheet, header)
+        is_path = "location" in sheet.chosen and header == sheet.header_of("location")
+        # A row that equals a single other one is weak evidence, unless it lies above it.
+        if sums["shelves"].sum() >= _LEAST_SHELVES and (is_path or (sums["shelves"] > 1).any()):
             listing.doubt(is_meant & ~is_sum, why)
             sheet.leave_out(is_meant & is_sum, "total rows")
         else:
@@ -68,7 +71,7 @@ def _marks_of_parents(listing: Listing, rows: pl.DataFrame) -> Iterator[tuple[st
         cells = cleaned(pl.col(str(position)))
         is_blank = cells.is_null() | cells.str.contains(_TOTAL_LABEL)
         marks = [is_blank]
-        if sheet.rows[str(position)].n_unique() <= 2:
+        if header_says(header, "group_header"):
             marks.append(where(sheet, position, lambda value: FLAGS.get(fold(value), False)))
         for mark in marks:
             found = sheet.rows.select(mark).to_series()

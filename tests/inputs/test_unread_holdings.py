@@ -1,7 +1,5 @@
 """The unread columns of stock and open orders: what is read, what is asked, what is let be."""
 
-# ruff: noqa: E501
-
 import polars as pl
 import pytest
 
@@ -88,6 +86,9 @@ def test_what_is_sure_is_read_without_a_word(tmp_path, files):
 
 UNSURE = {
     "two parts of the quantity": ("orders", "sku,location,Qty,Zq,Zr\nA,Hub,9,4,5\nB,East,6,2,4\n", 'subtract = ["Zq"]'),
+    "a part that is never nothing": ("orders", "sku,location,Qty,Zq\nA,Hub,9,4\nB,East,5,1\nB,East,7,7\n", 'subtract = ["Zq"]'),
+    "faulty units under an ordinary word": ("stock", "sku,location,on_hand,Damaged Count\nA,Hub,7,2\nB,East,4,0\n", 'subtract = ["Damaged Count"]'),
+    "reserved units beyond the stock": ("stock", "sku,location,on_hand,Zq,Zr\nA,Hub,1,3,-2\nA,Hub,7,0,7\nB,East,4,0,4\n", 'columns = { reserved_for_orders = "Zq" }'),
     "a status": ("stock", "sku,location,Condition,on_hand\nA,Hub,Zq,5\nB,East,Zq,4\nB,East,Expired,9\n", 'counted = { "Condition" = ["Zq"] }'),
     "a customer": ("stock", "sku,location,Customer,on_hand\nA,Hub,,5\nB,East,,4\nB,East,Mills,9\n", 'keep = { "Customer" = [""] }'),
     "a receiver": ("orders", "sku,Zq,Qty\nA,Hub,5\nB,East,4\n", 'columns = { location = "Zq" }'),

@@ -37,7 +37,7 @@ Pattern = Literal[
     "received_header", "remainder_header", "cancelled_header", "reserved_header",
     "available_header", "packs_header", "pack_size_header", "unit_header", "order_header",
     "batch_header", "guarantee_header", "money_header", "unrestricted_header", "measure_header",
-    "base_unit_header", "group_header", "descriptive",
+    "base_unit_header", "group_header", "quantity_header", "billing_header", "descriptive",
 ]  # fmt: skip
 
 

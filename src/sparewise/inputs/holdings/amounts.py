@@ -13,15 +13,16 @@ from sparewise.inputs.holdings.listing import (
     is_descriptive,
     is_dropped_by,
 )
-from sparewise.inputs.holdings.statuses import is_status_header, is_unserviceable
+from sparewise.inputs.holdings.statuses import is_status_header, is_unserviceable, names_lost_units
 from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.filters import harmless
 from sparewise.inputs.sheets.headers import header_key, is_of_kind, positions_of, rank_of
 from sparewise.inputs.tables.declarations import REMAINDER_NAMES
-from sparewise.inputs.vocabulary import says
+from sparewise.inputs.vocabulary import Pattern, says
 
 _REMAINDERS = [header_key(name) for name in REMAINDER_NAMES.split(">")]
 _TOLERANCE = 1e-6
+_LEAST_ROWS = 3
 # Sums are sought among so many columns, since their pairs grow with the square.
 _MOST_COLUMNS = 16
 
@@ -141,12 +142,13 @@ def _read_order_parts(listing: Listing) -> None:
     names = listing.sheet.header.names
     for position, numbers in _columns(listing).items():
         header = names[position]
-        is_sure = _is_ordered(listing) and not is_descriptive(header)
+        is_count = not _is_flag(numbers) or header_says(header, "quantity_header")
+        is_sure = _is_ordered(listing) and is_count and not is_descriptive(header)
         if not is_sure or header_says(header, "remainder_header"):
             continue
-        if header_says(header, "cancelled_header") and not _is_flag(numbers):
+        if header_says(header, "cancelled_header"):
             listing.taken_off.append(position)
-        elif header_says(header, "received_header") and not _is_flag(numbers):
+        elif header_says(header, "received_header"):
             if listing.may_take("received"):
                 listing.take("received", position)
             else:
@@ -194,10 +196,14 @@ def _ask_about_sums(listing: Listing, columns: dict[int, pl.Series]) -> None:
         if not _are_equal(columns[pair[0]] + columns[pair[1]], left):
             continue
         headers = [sheet.header.names[position] for position in pair]
-        result = "available_header" if listing.is_stock else "remainder_header"
+        result: Pattern = "available_header" if listing.is_stock else "remainder_header"
         is_result = [header_says(header, result) for header in headers]
         if all(is_descriptive(header) for header in headers):
             continue
+        # Only reserved units can be more than the stock, and leave less than nothing.
+        is_owed = [listing.is_stock and (columns[position] < 0).any() for position in pair]
+        if is_owed.count(True) == 1 and listing.may_take("reserved_for_orders"):
+            raise _reserved_question(listing, headers[is_owed.index(False)], headers)
         if is_result.count(True) == 1:
             listing.taken_off.append(pair[is_result.index(False)])
             listing.explained.update(pair)
@@ -218,25 +224,42 @@ def _ask_about_sums(listing: Listing, columns: dict[int, pl.Series]) -> None:
         )
 
 
+def _reserved_question(listing: Listing, header: str, pair: list[str]) -> OpenQuestionError:
+    sheet = listing.sheet
+    return OpenQuestionError(
+        f'{sheet.name}: "{header}" is not read, but the file takes it off the stock, even to below '
+        "zero. Say whether those units are reserved for orders.",
+        [
+            listing.naming("reserved_for_orders", header),
+            sheet.choice(harmless=[*sheet.options.harmless, *pair]),
+        ],
+        is_guess=True,
+    )
+
+
 def _may_be_part(listing: Listing, header: str, numbers: pl.Series) -> bool:
     """A part of the quantity is never more than it, and is often nothing."""
     if header_says(header, "reserved_header") and listing.is_stock:
         return not is_descriptive(header) or says(header, "order_header")
     if listing.is_stock and header_says(header, "available_header"):
         return False
-    is_named = is_unserviceable(header) or any(
-        header_says(header, pattern)
-        for pattern in ("received_header", "cancelled_header", "remainder_header")
-    )
-    units = listing.units
+    units = listing.units.clip(0)
     is_as_whole = (numbers % 1 == 0).all() or (units % 1 != 0).any()
-    is_within = (numbers >= 0).all() and (numbers <= units.clip(0)).all() and is_as_whole
-    if not is_within or is_descriptive(header) or header_says(header, "pack_size_header"):
+    if not ((numbers >= 0).all() and is_as_whole):
         return False
-    if _is_flag(numbers):
-        return is_named
-    is_varied = numbers.n_unique() > 1
-    return is_named or (is_varied and ((numbers == 0) & (units > 0)).any())
+    if names_lost_units(listing, header):
+        # More may be received than was ordered.
+        return (numbers <= units).any()
+    is_on_order = listing.is_stock and header_says(header, "order_header")
+    if is_descriptive(header) or is_on_order or (numbers > units).any():
+        return False
+    if not listing.is_stock and header_says(header, "remainder_header"):
+        return True
+    if _is_flag(numbers) or numbers.n_unique() == 1:
+        return False
+    # Numbers below every quantity, such as those of lines, stay within it by themselves.
+    is_bounded = len(units) >= _LEAST_ROWS and (units < numbers.max()).any()
+    return is_bounded or ((numbers == 0) & (units > 0)).any()
 
 
 def _subtracting(listing: Listing, header: str) -> Choice:

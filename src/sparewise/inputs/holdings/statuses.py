@@ -18,6 +18,7 @@ from sparewise.inputs.holdings.listing import (
 )
 from sparewise.inputs.movements.evidence import LedgerEvidence, Totals, values_of
 from sparewise.inputs.movements.sites import describe_totals
+from sparewise.inputs.movements.unread_column import is_ordinary_header
 from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.filters import conditions, harmless
 from sparewise.inputs.sheets.fitting import fitting_share
@@ -54,6 +55,15 @@ def is_unserviceable(value: str) -> bool:
     return is_bad or says(value, "unserviceable")
 
 
+def names_lost_units(listing: Listing, header: str) -> bool:
+    """Whether a header speaks of units that do not count, which outweighs its other words."""
+    if header_says(header, "billing_header"):
+        return False
+    if listing.is_stock:
+        return is_unserviceable(header.replace("_", " "))
+    return header_says(header, "received_header") or header_says(header, "cancelled_header")
+
+
 def leave_out_by_value(
     sheet: Sheet, position: int, is_meant: Callable[[str], bool], what: str
 ) -> None:
@@ -67,9 +77,9 @@ def examine_statuses(listing: Listing) -> None:
     evidence = listing.evidence()
     few_valued = evidence.columns()
     for position, header in listing.unread().items():
-        if listing.is_stock and header_says(header, "holder_header"):
+        if _names_holder(listing, header):
             _ask_about_holders(listing, position)
-        elif position in few_valued:
+        if position in few_valued:
             totals = evidence.totals_of(position)
             unknown = _unknown_values(listing, position, totals)
             if not unknown:
@@ -121,12 +131,17 @@ def _splits_rows(listing: Listing, evidence: LedgerEvidence, position: int) -> b
     header = sheet.header.names[position]
     totals = evidence.totals_of(position)
     cells = sheet.rows[str(position)]
-    if not 1 < len(totals) <= _FEW_VALUES or is_descriptive(header):
+    is_flag = all(fold(value) in ("", *FLAGS) for value in totals)
+    if not 1 < len(totals) <= _FEW_VALUES:
+        return False
+    if listing.is_stock and _names_holder(listing, header) and "" not in totals:
+        return True
+    if is_descriptive(header) and not (is_flag and names_lost_units(listing, header)):
         return False
     if is_of_kind(header, "special_stock"):
         return False
     values = pl.col(str(position)).n_unique().alias("values")
-    if all(fold(value) in ("", *FLAGS) for value in totals):
+    if is_flag:
         parts = evidence.lines.group_by("sku").agg(pl.len(), values).filter(pl.col("len") > 1)
         is_trait = len(parts) >= _PARTS_TO_SHOW_A_TRAIT and (parts["values"] == 1).all()
         return not is_trait and len({bool(v) and is_set(v) for v in totals}) > 1
@@ -180,8 +195,14 @@ def _split_question(
     )
 
 
+def _names_holder(listing: Listing, header: str) -> bool:
+    is_detail = says(header, "money_header") or header_says(header, "other_status_header")
+    is_party = listing.is_stock or is_ordinary_header(header)
+    return header_says(header, "holder_header") and is_party and not is_detail
+
+
 def _ask_about_holders(listing: Listing, position: int) -> None:
-    """Stock that names a customer or a machine may have left the shelf."""
+    """A row that names a customer or a machine may not be for the shelf."""
     sheet = listing.sheet
     header = sheet.header.names[position]
     is_held = sheet.rows.select(where(sheet, position, is_set)).to_series()
@@ -191,7 +212,7 @@ def _ask_about_holders(listing: Listing, position: int) -> None:
     others = values_of(sheet.rows.filter(~is_held)[str(position)]).unique().sort().to_list()
     raise OpenQuestionError(
         f"{sheet.name}: {listing.units.filter(is_held).sum():,.10g} of the units have a value "
-        f'under "{header}": {listed(holders)}. Say whether they are sold or in use, or are usable.',
+        f'under "{header}": {listed(holders)}. Say whether they are for the shelf.',
         [sheet.choice(keep={**sheet.options.keep, header: others}), harmless(sheet, header)],
         is_guess=True,
     )

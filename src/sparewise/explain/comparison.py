@@ -97,7 +97,9 @@ def _why_missed(real: Part, asked: Part, figures: Figures) -> list[str]:
 
 def _rows(subject: Subject, columns: list[_Column]) -> Iterator[list[str]]:
     conditions = [_conditions(column.case) for column in columns]
-    if columns[-1].case.part.max_order_quantity:  # a lot that is held is no term of the supplier's
+    last = columns[-1].case.part
+    is_lot_held = last.max_order_quantity and last.max_order_quantity == last.min_order_quantity
+    if is_lot_held:  # that is no term of the supplier's
         del conditions[0]["Minimum order"], conditions[0]["Order multiple"]
     for label in conditions[0]:
         cells = [each[label] for each in conditions]

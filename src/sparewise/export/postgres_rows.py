@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from sparewise.errors import InputError
-from sparewise.export.postgres_schema import Table
+from sparewise.export.postgres_schema import PublishedTable
 from sparewise.postgres.session import Session, identifier, literal
 
 _IS_OURS = "present.run_id is not null"
@@ -26,7 +26,7 @@ class _Links(NamedTuple):
 def replace_rows(
     session: Session,
     schema: str,
-    views: dict[str, Table],
+    views: dict[str, PublishedTable],
     contents: Iterable[tuple[str, pa.Table]],
 ) -> int:
     """Gives the number of rows sent."""
@@ -55,7 +55,7 @@ def replace_rows(
     return sum(sent.values())
 
 
-def _links(session: Session, schema: str, views: dict[str, Table]) -> _Links:
+def _links(session: Session, schema: str, views: dict[str, PublishedTable]) -> _Links:
     rows = session.rows(
         "select relname::text, pg_class.oid = confrelid, array(select attname::text "
         "from pg_attribute where attrelid = confrelid and attnum = any(confkey)) "
@@ -74,7 +74,7 @@ def _links(session: Session, schema: str, views: dict[str, Table]) -> _Links:
     return links
 
 
-def _stage(session: Session, name: str, view: Table, rows: pa.Table) -> None:
+def _stage(session: Session, name: str, view: PublishedTable, rows: pa.Table) -> None:
     staged = identifier("pg_temp", name)
     columns = (f"{identifier(column)} {kind}" for column, (kind, _) in view.columns.items())
     session.run(f"create table {staged} ({', '.join(columns)}) on commit drop")
@@ -82,7 +82,9 @@ def _stage(session: Session, name: str, view: Table, rows: pa.Table) -> None:
     session.run(f"analyze {staged}")
 
 
-def _merge_steps(table: str, name: str, view: Table, key: list[str] | None) -> Iterator[str]:
+def _merge_steps(
+    table: str, name: str, view: PublishedTable, key: list[str] | None
+) -> Iterator[str]:
     staged = f"{identifier('pg_temp', name)} as staged"
     columns = [identifier(column) for column in view.columns]
     insert = f"insert into {table} ({', '.join(columns)}) select * from {staged}"

@@ -14,22 +14,24 @@ _LOCK_MILLISECONDS = 50
 _PAUSE_SECONDS = 0.25
 
 
-class Column(NamedTuple):
+class PublishedColumn(NamedTuple):
     """`kind` is the type, as PostgreSQL names it."""
 
     kind: str
     comment: str
 
 
-class Table(NamedTuple):
+class PublishedTable(NamedTuple):
     """A view to send, or a table that is there."""
 
     comment: str
-    columns: dict[str, Column]
+    columns: dict[str, PublishedColumn]
     has_replica_identity: bool = True
 
 
-def present_tables(session: Session, schema: str, views: dict[str, Table]) -> dict[str, Table]:
+def present_tables(
+    session: Session, schema: str, views: dict[str, PublishedTable]
+) -> dict[str, PublishedTable]:
     """The views' tables that are there. Raises `InputError` if one cannot take its view."""
     rows = session.rows(
         "select relname::text, "
@@ -42,17 +44,17 @@ def present_tables(session: Session, schema: str, views: dict[str, Table]) -> di
         "left join pg_attribute on attrelid = pg_class.oid and attnum > 0 and not attisdropped "
         f"where nspname = {literal(schema)}"
     )
-    tables: dict[str, Table] = {}
+    tables: dict[str, PublishedTable] = {}
     for name, comment, has_identity, column, kind, meaning in rows:
         if name in views:
-            table = tables.setdefault(name, Table(comment, {}, bool(has_identity)))
-            table.columns[column] = Column(kind, meaning)
+            table = tables.setdefault(name, PublishedTable(comment, {}, bool(has_identity)))
+            table.columns[column] = PublishedColumn(kind, meaning)
     for name, table in tables.items():
         _check(f"{schema}.{name}", views[name], table)
     return tables
 
 
-def _check(name: str, view: Table, present: Table) -> None:
+def _check(name: str, view: PublishedTable, present: PublishedTable) -> None:
     if MARK not in present.comment:
         raise InputError(
             f"[publish]: {name} was not made by Sparewise, and is left as it is. Rename "
@@ -67,13 +69,19 @@ def _check(name: str, view: Table, present: Table) -> None:
             )
 
 
-def needs_upgrade(view: Table, present: Table) -> bool:
+def needs_upgrade(view: PublishedTable, present: PublishedTable) -> bool:
     """Whether the table needs a change that locks out its readers."""
     return not present.has_replica_identity or not set(view.columns) <= set(present.columns)
 
 
 def upgrade(
-    session: Session, *, schema: str, name: str, view: Table, present: Table, wait_seconds: float
+    session: Session,
+    *,
+    schema: str,
+    name: str,
+    view: PublishedTable,
+    present: PublishedTable,
+    wait_seconds: float,
 ) -> None:
     """Add the columns and the replica identity that a table lacks. Commit at once after it."""
     session.subject = f"table {schema}.{name}"
@@ -96,7 +104,7 @@ def upgrade(
         time.sleep(_PAUSE_SECONDS)
 
 
-def _new_columns(view: Table, present: Table) -> list[str]:
+def _new_columns(view: PublishedTable, present: PublishedTable) -> list[str]:
     # Rows without a run_id count as the user's, so the rows that are there must get one.
     defaults = {"run_id": " default 0"}
     return [
@@ -115,7 +123,7 @@ def _is_replicated(session: Session, schema: str, name: str) -> bool:
     )
 
 
-def create_and_comment(session: Session, schema: str, views: dict[str, Table]) -> None:
+def create_and_comment(session: Session, schema: str, views: dict[str, PublishedTable]) -> None:
     """Make the schema, tables and comments that are missing. None of this holds up a reader."""
     if not session.rows(f"select 1 from pg_namespace where nspname = {literal(schema)}"):
         session.run(f"create schema {identifier(schema)}")
@@ -125,9 +133,9 @@ def create_and_comment(session: Session, schema: str, views: dict[str, Table]) -
         session.run(*_statements(identifier(schema, name), view, present.get(name)))
 
 
-def _statements(table: str, view: Table, present: Table | None) -> Iterator[str]:
+def _statements(table: str, view: PublishedTable, present: PublishedTable | None) -> Iterator[str]:
     if present is None:
-        present = Table("", {})
+        present = PublishedTable("", {})
         columns = (f"{identifier(column)} {kind}" for column, (kind, _) in view.columns.items())
         yield f"create table {table} ({', '.join(columns)})"
         # Without it, PostgreSQL refuses to delete from a table that is in a publication.

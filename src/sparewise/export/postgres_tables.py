@@ -15,8 +15,8 @@ from sparewise.export.postgres_losses import refuse_losses
 from sparewise.export.postgres_rows import replace_rows
 from sparewise.export.postgres_schema import (
     MARK,
-    Column,
-    Table,
+    PublishedColumn,
+    PublishedTable,
     create_and_comment,
     needs_upgrade,
     present_tables,
@@ -68,7 +68,7 @@ def send_views(warehouse: DuckDBPyConnection, options: PublishOptions) -> int:
     return in_transaction(options.database, _PURPOSE, _BEGIN, send)
 
 
-def _upgrade_tables(views: dict[str, Table], options: PublishOptions) -> None:
+def _upgrade_tables(views: dict[str, PublishedTable], options: PublishOptions) -> None:
     """Each table in a transaction of its own, since its readers wait until that ends."""
     schema = options.schema_name
     look = partial(present_tables, schema=schema, views=views)
@@ -85,7 +85,7 @@ def _upgrade_tables(views: dict[str, Table], options: PublishOptions) -> None:
             in_transaction(options.database, _PURPOSE, _BEGIN, change)
 
 
-def _views(warehouse: DuckDBPyConnection) -> dict[str, Table]:
+def _views(warehouse: DuckDBPyConnection) -> dict[str, PublishedTable]:
     rows = warehouse.sql(
         "select view_name, views.comment, column_name, data_type, coalesce(columns.comment, '') "
         "from duckdb_views() as views "
@@ -94,15 +94,15 @@ def _views(warehouse: DuckDBPyConnection) -> dict[str, Table]:
         "and list_contains($views, view_name) order by column_index",
         params={"views": list(VIEWS)},
     ).fetchall()
-    views: dict[str, Table] = {}
+    views: dict[str, PublishedTable] = {}
     for name, grain, column, kind, comment in rows:
-        table = views.setdefault(name, Table(f"{grain} {MARK}", {}))
-        table.columns[column] = Column(_TYPES[kind], comment)
+        table = views.setdefault(name, PublishedTable(f"{grain} {MARK}", {}))
+        table.columns[column] = PublishedColumn(_TYPES[kind], comment)
     return {name: views[name] for name in VIEWS}
 
 
 def _contents(
-    warehouse: DuckDBPyConnection, views: dict[str, Table]
+    warehouse: DuckDBPyConnection, views: dict[str, PublishedTable]
 ) -> Iterator[tuple[str, pa.Table]]:
     """The next view is worked out while the server takes this one."""
 

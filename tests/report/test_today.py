@@ -82,7 +82,7 @@ def test_new_stock_figures_replan_no_part(folder, night, output, query):
     (folder / "stock.csv").write_text("sku,location,on_hand\nP00,Hub,900\n")
     night()
     (folder / "stock.csv").write_text("sku,location,on_hand\nP00,Hub,0\n")
-    assert night().parts_planned == 0
+    assert night(allow=["stock-fell"]).parts_planned == 0
     buys = "select run_id from history.actions where sku = 'P00' and action = 'buy'"
     assert query(output, buys) == [(2,)]
     (folder / "stock.csv").unlink()

@@ -142,7 +142,9 @@ class _Assembly:
         if not self._as_of:
             unfinished_days = sense.unfinished_days(demand, history.period, end, log)
 
-        holdings, rows_in_files = read_holdings(reader, locations["location"], factors)
+        holdings, rows_in_files = read_holdings(
+            reader, locations["location"], factors, self._as_of or self._today
+        )
         tables = {name: self._in_use(name, rows, skipped) for name, rows in tables.items()}
         counts = {name: sum(r.rows for r in log.readings if r.table == name) for name in TABLES}
         inputs = Inputs(

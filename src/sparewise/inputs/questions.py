@@ -173,6 +173,10 @@ def _effect(inputs: Inputs, table: str) -> str:
         cost, days = inputs.parts.select("unit_cost", "lead_time_days").median().row(0)
         medians = f"a median cost of {cost:,.6g} and lead time of {days:,.5g} days"
         text = f"{len(inputs.parts):,} parts, with {medians}"
+    elif table == "stock" and inputs.has_stock:
+        text = f"{inputs.stock['on_hand'].sum():,} units on hand"
+    elif table == "open_orders" and inputs.has_stock:
+        text = f"{inputs.open_orders['quantity'].sum():,} units still to come"
     else:
         text = f"{len(inputs.rows_of(TABLES[table])):,} rows"
     bad = inputs.bad_counts.get(table, 0)

@@ -37,9 +37,10 @@ def test_every_listed_header_leads_to_its_column(table):
     for column in table.columns:
         foreign = foreign_headers(column.name).values()
         for name in (name for rank in (*column.ranked_names, *foreign) for name in rank):
-            assert is_of_kind(name, "homograph") or list(
-                match_headers([name], table, TableOptions())
-            ) == [column.name], name
+            # SAP's "Item" is a line's number where another column has the part.
+            beside = ["sku"] if (name, column.name) == ("Item", "line_of_order") else []
+            matched = match_headers([*beside, name], table, TableOptions())
+            assert is_of_kind(name, "homograph") or list(matched) == [*beside, column.name], name
 
 
 def test_the_mb51_example_gives_what_the_page_says(read):

@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 # pip does this for any install but an editable one.
 COMPILE := $(BIN)/python -m compileall -q src flows data
-PYTEST := $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+PYTEST := $(BIN)/python -m pytest --dist loadfile
 
 .PHONY: demo test test-slow lint constraints
 
@@ -14,12 +14,12 @@ demo: $(VENV)/.installed
 	$(BIN)/sparewise demo --output $(DEMO_OUTPUT)
 
 test: $(VENV)/.installed-dev
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -n auto --maxprocesses 4 -m "not slow"
 
 # The tests that start Prefect's server, Dask or a browser, kill runs, run the manual's examples,
-# or make many plans or readings.
+# or make many plans or readings. Many wait for a server, so three at once suit even two cores.
 test-slow: $(VENV)/.installed-dev
-	$(PYTEST) -m slow
+	$(PYTEST) -n 3 -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

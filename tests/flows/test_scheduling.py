@@ -54,8 +54,13 @@ def test_missed_runs_run_once_and_show_in_prefect_and_a_crash_is_logged(tmp_path
             for day in (1, 2, 3)
         }
         wait_until(lambda: logged("Published run 1"))
-        states = [run["state_type"] for run in listed("flow_runs") if run["id"] in missed]
-        assert states.count("CANCELLED") >= 2
+
+        def cancelled():
+            runs = listed("flow_runs")
+            return [run for run in runs if run["id"] in missed and run["state_type"] == "CANCELLED"]
+
+        # The first run may have begun before the missed ones were there. The next one sees them.
+        wait_until(lambda: len(cancelled()) >= 2, seconds=120)
         assert not logged("Another run")
         steps = {"ingest", "estimate", "optimise", "Plan each part 3", "decide", "publish"}
         wait_until(lambda: steps <= {task["name"].split("-")[0] for task in listed("task_runs")})

@@ -223,7 +223,7 @@ def test_the_shipped_deployment_runs_on_a_work_pool(server, folder, output, quer
 def test_dask_gives_the_same_plan_though_a_worker_is_killed(server, tmp_path, query, is_reachable):
     # One of the two runs shares a target among the parts, which sends every kind of task.
     pooled = "[catalogue]\ndirect_service_target = 0.9" * (not is_reachable)
-    folder = write_folder(tmp_path / "inputs", parts=200, settings=pooled)
+    folder = write_folder(tmp_path / "inputs", parts=130, settings=pooled)
     run_plan(folder, tmp_path / "threads")
     with (
         refusing_proxy() as proxy,

@@ -32,7 +32,7 @@ on_night_end: ContextVar[Callable[[Attendance], None] | None] = ContextVar(
 
 @contextmanager
 def attended() -> Iterator[Attendance]:
-    """Wraps a night."""
+    """Show a night's progress and call `on_night_end` after it, if a command has set that."""
     attendance = Attendance()
     listener = on_night_end.get()
     if listener is None:

@@ -26,7 +26,11 @@ _NOT_RECORDED = "Prefect's server did not take all of this run's record. The pla
 
 
 def run_in_prefect(request: Request, server: Server, release_output: Callable[[], None]) -> None:
-    """The night's own end decides how this ends, whatever becomes of the server."""
+    """Run the flow. Raise the night's error if it has one, and never an error of a dead server.
+
+    If the server cannot start the flow, the night runs without Prefect. `release_output` is called
+    as soon as the night ends, so that the lock is not held while Prefect is waited for.
+    """
     from prefect.exceptions import Abort
 
     from .nightly import nightly
@@ -73,7 +77,7 @@ def run_in_prefect(request: Request, server: Server, release_output: Callable[[]
 
 
 def run_without_prefect(request: Request, reason: object = None) -> None:
-    """`reason` says why, if Prefect was wanted."""
+    """Run the night directly. If Prefect was wanted, `reason` says why it could not be used."""
     if reason:
         log_line(f"{reason}\nThe run goes on without Prefect.")
     summaries: list[Summary] = []

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from sparewise.catalogue.batches import Rules
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, unpack_frontier
 from sparewise.catalogue.pooling.params import DEFAULT_POOLING
 from sparewise.catalogue.pooling.planning import PooledPlan, plan_pool

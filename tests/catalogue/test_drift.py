@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sparewise import evaluate
-from sparewise.catalogue.batches import Rules, make_batches, plan_batch
+from sparewise.catalogue.batches import make_batches, plan_batch
 from sparewise.catalogue.drift import drifted_parts
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.size_drift import size_drift
 from sparewise.settings.nightly import NightlyOptions
 from tests.folders import write_folder

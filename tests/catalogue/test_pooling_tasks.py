@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparewise.catalogue.batches import Rules
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.pooling.params import PoolingParams
 from sparewise.catalogue.pooling.tasks import ConfirmPoint, ExtendFrontier, TraceFrontier
 from sparewise.optimize.frontier.params import FrontierParams

@@ -151,12 +151,12 @@ def test_a_part_that_the_optimiser_fails_on_stops_no_other(
 
     night()
     write_folder(folder, parts=22, rates={3: 5})
-    monkeypatch.setattr("sparewise.catalogue.batches.optimize", failing)
+    monkeypatch.setattr("sparewise.catalogue.part_task.optimize", failing)
     run = night()
     assert (run.parts_planned, run.parts_skipped, run.parts_stale) == (1, 2, 1)
     stale = "select sku, stale_reason from part_plans where is_stale"
     assert query(output, stale) == [("P03", "too large")]
     issues = "select sku from data_issues where message like '%too large' order by sku"
     assert query(output, issues) == [("P03",), ("P20",)]
-    monkeypatch.setattr("sparewise.catalogue.batches.optimize", sparewise.optimize)
+    monkeypatch.setattr("sparewise.catalogue.part_task.optimize", sparewise.optimize)
     assert night().parts_planned == 2

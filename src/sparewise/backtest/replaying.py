@@ -9,8 +9,8 @@ import polars as pl
 from sparewise.api import PRECISION
 from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.scores import SCORE_SCHEMA, StoredPromise, score
-from sparewise.catalogue.batches import Rules
 from sparewise.catalogue.current_levels import RuleLists, reorder_rules
+from sparewise.catalogue.part_task import Rules
 from sparewise.model.evaluators import evaluate_rules
 from sparewise.model.network import build_network
 from sparewise.model.part import Part

@@ -10,9 +10,10 @@ import polars as pl
 from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.replaying import METHODS, ReplayOrders, promises
 from sparewise.backtest.scores import SCORE_SCHEMA, summarise
-from sparewise.catalogue.batches import FAULT, in_batches
+from sparewise.catalogue.batches import in_batches
 from sparewise.catalogue.current_levels import RULE_COLUMNS, by_part, current_levels
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.part_task import FAULT
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cutting import cut_at

@@ -7,8 +7,9 @@ from typing import ClassVar, TypedDict
 import numpy as np
 import polars as pl
 
-from sparewise.catalogue.batches import Execute, Rules
+from sparewise.catalogue.batches import Execute
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.record_schema import schema_of
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.evaluators import evaluate_rules

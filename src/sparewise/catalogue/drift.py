@@ -19,7 +19,7 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
-from sparewise.catalogue.batches import Rules
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.size_drift import size_drift
 from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.settings.nightly import NightlyOptions

@@ -5,9 +5,9 @@ from typing import NamedTuple, get_args
 
 import polars as pl
 
-from sparewise.catalogue.batches import Rules
 from sparewise.catalogue.drift import drifted_parts
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.part_task import Rules
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.columns import ReplanCause, Table
 from sparewise.inputs.tables.declarations import LANES, PART_LOCATIONS, PARTS

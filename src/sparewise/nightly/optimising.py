@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from sparewise.catalogue.batches import IS_FAULT, PLAN_ALONE, Batch
+from sparewise.catalogue.batches import Batch
+from sparewise.catalogue.part_task import IS_FAULT, PLAN_ALONE
 from sparewise.display.wording import count
 from sparewise.nightly.checkpoints import Checkpoints
 from sparewise.nightly.progress import Progress

@@ -5,7 +5,7 @@ from typing import Self
 
 import polars as pl
 
-from sparewise.catalogue.batches import FAULT, IS_FAULT
+from sparewise.catalogue.part_task import FAULT, IS_FAULT
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 
 _SET_ASIDE = "a row of its master data was set aside; see data_issues"

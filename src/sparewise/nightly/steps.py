@@ -15,8 +15,9 @@ import polars as pl
 from sparewise.actions import deciding
 from sparewise.actions.deciding import Decisions
 from sparewise.catalogue import stale_parts
-from sparewise.catalogue.batches import PLAN_ALONE, Rules, RunBatches, in_batches
+from sparewise.catalogue.batches import RunBatches, in_batches
 from sparewise.catalogue.frames import Catalogue, make_catalogue
+from sparewise.catalogue.part_task import PLAN_ALONE, Rules
 from sparewise.catalogue.pooling.frontier_rows import basis_name
 from sparewise.catalogue.results import site_rows
 from sparewise.catalogue.selection import StoredPlans, choose_parts, network_digest

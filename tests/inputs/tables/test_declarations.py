@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from sparewise import Location, Part
-from sparewise.catalogue.batches import Rules
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_row import LOCATION_FIELDS, PART_COLUMNS, PART_FIELDS, SITE_COLUMNS
+from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.selection import choose_parts
 from sparewise.inputs.tables.declarations import PART_LOCATIONS, PARTS, TABLES
 from sparewise.settings.nightly import NightlyOptions

@@ -15,7 +15,7 @@ def fail(monkeypatch):
                 raise error
             return sparewise.optimize(part, **options)
 
-        monkeypatch.setattr("sparewise.catalogue.batches.optimize", failing)
+        monkeypatch.setattr("sparewise.catalogue.part_task.optimize", failing)
 
     return on
 

@@ -6,7 +6,7 @@ out to be missed, or to be exceeded at a cost. A few parts then move, and are co
 
 import numpy as np
 
-from sparewise.catalogue.batches import PREVIOUS_POLICY
+from sparewise.catalogue.part_task import PREVIOUS_POLICY
 from sparewise.catalogue.pooling.changes import change_costs, has_slack
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, list_column
 from sparewise.catalogue.pooling.pool import Pool, Solution

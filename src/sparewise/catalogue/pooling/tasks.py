@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import polars as pl
 
-from sparewise.catalogue.batches import Rules, previous_policy
+from sparewise.catalogue.part_task import Rules, previous_policy
 from sparewise.catalogue.pooling.frontier_rows import (
     FRONTIER_SCHEMA,
     frontier_row,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from sparewise.catalogue.batches import Execute, PartTask
+from sparewise.catalogue.batches import Execute
+from sparewise.catalogue.part_task import PartTask
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of
 from sparewise.catalogue.pooling.params import PoolingParams
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS, Pool

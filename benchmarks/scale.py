@@ -1,6 +1,6 @@
 """Plans a made-up catalogue at two sizes, with the real command: `python -m benchmarks.scale`.
 
-Memory is the peak of the command and its Prefect server together.
+Memory is the peak of the command and all its processes together, Prefect's server included.
 """
 
 import argparse
@@ -21,9 +21,27 @@ from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.reading import open_warehouse
 
 HISTORY_DAYS = 3 * 365
+MIXED_WINDOW_DAYS = (7, 14, 21)
+# Pairs of a direct and a window service target.
+MIXED_TARGETS = ((0.9, 0.98), (0.8, 0.95), (0.95, 0.99), (0.6, 0.95))
 
 
-def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
+def mixed_targets(parts):
+    """Columns that give each part its own window and targets."""
+    # A generator of its own leaves the rest of the catalogue as it is without them.
+    random = np.random.default_rng(1)
+    windows = random.choice(MIXED_WINDOW_DAYS, parts)
+    targets = random.choice(MIXED_TARGETS, parts)
+    return {
+        "window_days": windows,
+        "direct_service_target": targets[:, 0],
+        "window_service_target": targets[:, 1],
+    }
+
+
+def write_catalogue(
+    folder, parts, centres, target=None, is_lumpy=False, has_mixed_targets=False, laterals="auto"
+):
     """Parts with 0.5 to 60 orders a year, and three years of those orders.
 
     A lumpy part's orders have a geometric size, with a mean from 1 to 12.
@@ -64,12 +82,27 @@ def write_catalogue(folder, parts, centres, target=None, is_lumpy=False):
     }
     if is_lumpy:
         tables["demand"]["quantity"] = random.geometric(1 / random.uniform(1, 12, parts)[part])
+    if has_mixed_targets:
+        tables["parts"] |= mixed_targets(parts)
     folder.mkdir(parents=True)
     for name, columns in tables.items():
         pl.DataFrame(columns).write_csv(folder / f"{name}.csv")
+    settings = "" if laterals == "auto" else f'laterals = "{laterals}"\n'
     if target:
-        (folder / "planning.toml").write_text(f"[catalogue]\ndirect_service_target = {target}\n")
+        settings += f"[catalogue]\ndirect_service_target = {target}\n"
+    if settings:
+        (folder / "planning.toml").write_text(settings)
     return folder
+
+
+def resident_bytes(process):
+    """The memory that a process and all its descendants hold now."""
+    total = 0
+    with suppress(psutil.NoSuchProcess):
+        for each in (process, *process.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):
+                total += each.memory_info().rss
+    return total
 
 
 def measure(folder, output, method, *flags):
@@ -82,8 +115,7 @@ def measure(folder, output, method, *flags):
         [sys.executable, *words, *flags], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as run:
         while run.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in (run, *run.children())))
+            peak = max(peak, resident_bytes(run))
             time.sleep(0.2)
     if run.returncode:
         sys.exit(f"The run on {folder} failed.")
@@ -115,8 +147,10 @@ def main():
     parser.add_argument("--method", choices=["verified", "metric"], default="metric")
     parser.add_argument("--target", type=float, help="plan to this target for the catalogue")
     parser.add_argument("--lumpy", action="store_true", help="orders of many units")
+    parser.add_argument("--mixed-targets", action="store_true", help="tight windows, by part")
+    parser.add_argument("--laterals", choices=["auto", "always", "never"], default="auto")
     arguments = parser.parse_args()
-    kind = arguments.target, arguments.lumpy
+    kind = arguments.target, arguments.lumpy, arguments.mixed_targets, arguments.laterals
     with TemporaryDirectory() as name:
         root = Path(name)
         compiling = write_catalogue(root / "compiling", 50, 10, *kind)

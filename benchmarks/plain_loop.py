@@ -46,12 +46,13 @@ class System:
         self.transit = np.array([0.0, *(site.transit_days for site in part.centres)])
         self.lenders = np.full((len(names), len(names)), -1)
         self.lane_costs = np.zeros(self.lenders.shape)
-        for lane in sorted(part.lanes, key=lambda lane: (lane.days, lane.cost)):
+        costs = {lane: lane.cost + lane.cost_per_kg * part.weight_kg for lane in part.lanes}
+        for lane in sorted(part.lanes, key=lambda lane: (lane.days, costs[lane])):
             ends = names.index(lane.from_location), names.index(lane.to_location)
             for lender, borrower in (ends, ends[::-1])[: 2 - lane.one_way]:
                 if use_laterals and lane.days <= part.window_days:
                     self.lenders[borrower, (self.lenders[borrower] >= 0).sum()] = lender
-                    self.lane_costs[borrower, lender] = lane.cost
+                    self.lane_costs[borrower, lender] = costs[lane]
 
     def score(self, stream: Stream, profile: np.ndarray) -> np.ndarray:
         """Yearly cost, direct service and window service."""

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 from sparewise.catalogue.frames import make_catalogue
 from sparewise.demand.estimate import estimate_demand
+from sparewise.model.network import build_network
 from sparewise.model.part import SINGLE_UNITS, Location
 from tests.demand.histories import CENTRES, make_inputs
 
@@ -43,7 +44,9 @@ def test_a_parts_own_values_reach_it_whatever_the_order_of_rows():
     )
     catalogue = catalogue_of(inputs)
     heavy, other = catalogue.build_parts()
-    assert [part.lanes[0].cost for part in (heavy, other)] == [12, 10]
+    networks = [build_network(p, use_laterals=True, count_pipeline=True) for p in (heavy, other)]
+    assert [network.lane_costs.max() for network in networks] == [12, 10]
+    assert heavy.lanes is other.lanes
     assert [(c.transit_days, c.min_stock) for c in heavy.centres] == [(10, 0), (3, 2), (10, 0)]
     stored = replace(catalogue, sites=catalogue.sites.reverse())
     assert list(stored.select(["A"]).build_parts()) == [heavy]

@@ -24,6 +24,12 @@ def test_lenders_rank_by_time_then_cost_then_name():
     assert network_of(*lanes[:2], ("x", "a", 1, 9, False)).lenders[1].tolist() == [4, 3, 2]
 
 
+def test_of_two_lanes_from_one_lender_the_better_counts():
+    network = network_of(("z", "a", 3, 1, False), ("y", "a", 2, 5, True), ("a", "z", 1, 7, False))
+    assert network.lenders[1:3].tolist() == [[2, 3], [1, -1]]
+    assert network.lane_costs[1:3].tolist() == [[7, 5], [7, 0]]
+
+
 def test_a_lane_of_exactly_the_window_counts_and_a_longer_one_does_not():
     assert network_of(("a", "z", 0.1 + 0.2, 0, False), window_days=0.3).has_lanes
     assert not network_of(("a", "z", 0.301, 0, False), window_days=0.3).has_lanes
@@ -37,6 +43,7 @@ def test_a_one_way_lane_moves_stock_from_its_first_location_only():
     ("build", "message"),
     [
         (lambda: network_of(("a", "nowhere", 1, 0, False)), "must join two centres"),
+        (lambda: network_of(("a", "a", 1, 0, False)), "must join two centres"),
         (lambda: Location(name="a", min_stock=2, max_stock=1), "max_stock is below"),
         (lambda: Location(name="a", demand_per_year=float("nan")), "demand_per_year"),
         (lambda: OrderSizes(units=(1, 2), weights=(1,)), "one weight for each size"),

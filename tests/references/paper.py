@@ -24,7 +24,8 @@ def lenders_of(part):
         ends = [(lane.from_location, lane.to_location), (lane.to_location, lane.from_location)]
         for lender, borrower in ends[: 1 if lane.one_way else 2]:
             if lane.days <= part.window_days + 1e-9:
-                found[names.index(borrower)].append((lane.days, lane.cost, lender))
+                cost = lane.cost + lane.cost_per_kg * part.weight_kg
+                found[names.index(borrower)].append((lane.days, cost, lender))
     return [[(names.index(name), cost) for _, cost, name in sorted(lanes)] for lanes in found]
 
 

@@ -13,6 +13,7 @@ from sparewise.catalogue.part_row import (
     SITE_COLUMNS,
     PartRow,
     build,
+    build_lanes,
 )
 from sparewise.demand.closed_sites import inherited_minimums
 from sparewise.demand.estimate import Estimates
@@ -51,7 +52,7 @@ class Catalogue:
         )
         given = pl.selectors.by_name(PART_COLUMNS, require_all=False)
         rows = self.parts.select(given).join(sites, on="sku", maintain_order="left")
-        lanes = self.lanes.select(LANE_COLUMNS).sort("from_location", "to_location").to_dicts()
+        lanes = build_lanes(self.lanes.sort("from_location", "to_location").to_dicts())
         return (cast(PartRow, row | {"lanes": lanes}) for row in rows.iter_rows(named=True))
 
     def build_parts(self) -> Iterator[Part]:

@@ -1,24 +1,23 @@
 """The one way from stored values to a `Part`. It needs no Polars, so that commands start fast."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypedDict
 
 from sparewise.inputs.tables.declarations import LANES, PART_LOCATIONS, PARTS
-from sparewise.model.part import Part
+from sparewise.model.part import Lane, Lanes, Part
 
 _PART_INPUTS = tuple(column.name for column in PARTS.planning_inputs)
 _SITE_INPUTS = tuple(column.name for column in PART_LOCATIONS.planning_inputs)
 
-# The weight is no field of `Part`: it enters the cost of each lane.
-PART_FIELDS = ("sku", *(name for name in _PART_INPUTS if name != "weight_kg"), "shared_rate_cv")
+PART_FIELDS = ("sku", *_PART_INPUTS, "shared_rate_cv")
 LOCATION_FIELDS = ("demand_per_year", *_SITE_INPUTS, "rate_cv", "is_rate_given")
-PART_COLUMNS = (*PART_FIELDS, "weight_kg", "order_units", "order_weights")
+PART_COLUMNS = (*PART_FIELDS, "order_units", "order_weights")
 SITE_COLUMNS = ("sku", "location", *LOCATION_FIELDS)
 LANE_COLUMNS = LANES.names
 
 
 class LaneRow(TypedDict):
-    """A lane as it is stored, before a part's weight enters its cost."""
+    """A lane as it is stored."""
 
     from_location: str
     to_location: str
@@ -37,11 +36,10 @@ class PartRow(TypedDict):
     """
 
     sku: str
-    weight_kg: float | None
     order_units: list[int]
     order_weights: list[float]
     locations: list[Mapping[str, object]]
-    lanes: list[LaneRow]
+    lanes: Lanes
 
 
 def build(row: PartRow) -> Part:
@@ -52,17 +50,17 @@ def build(row: PartRow) -> Part:
         | {
             "depot": depot,
             "centres": centres,
-            "lanes": [_lane(lane, row["weight_kg"] or 0.0) for lane in row["lanes"]],
+            "lanes": row["lanes"],
             "order_sizes": {"units": row["order_units"], "weights": row["order_weights"]},
         }
     )
 
 
+def build_lanes(rows: Iterable[Mapping[str, object]]) -> Lanes:
+    """The lanes that all parts share, from a `LaneRow` for each."""
+    return Lanes(Lane.model_validate(_given(row, tuple(LANE_COLUMNS))) for row in rows)
+
+
 def _given(row: Mapping[str, object], names: tuple[str, ...]) -> dict[str, object]:
     """A blank is left to the field's default, as in a plan from before the column existed."""
     return {name: row[name] for name in names if row.get(name) is not None}
-
-
-def _lane(row: LaneRow, weight_kg: float) -> dict[str, object]:
-    route = _given(row, ("from_location", "to_location", "days", "one_way"))
-    return route | {"cost": row["cost"] + (row["cost_per_kg"] or 0.0) * weight_kg}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparewise.model.lots import position_step
-from sparewise.model.part import DAYS_PER_YEAR, Lane, Part
+from sparewise.model.part import DAYS_PER_YEAR, Part
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -95,8 +95,7 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
     a unit on order that arrives within the window serves a customer in time.
     """
     window_days = part.window_days * (1 + _WINDOW_TOLERANCE)
-    lanes = [lane for lane in part.lanes if lane.days <= window_days] if use_laterals else []
-    lenders, lane_days, lane_costs = _rank_lenders(part, lanes)
+    lenders, lane_days, lane_costs = _rank_lenders(part, window_days if use_laterals else -np.inf)
     return Network(
         rates=np.array([site.demand_per_year for site in part.locations]) / DAYS_PER_YEAR,
         transit_days=np.array([0.0, *(centre.transit_days for centre in part.centres)]),
@@ -123,28 +122,29 @@ def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) 
     return np.array(profile, np.int64)
 
 
-def _rank_lenders(part: Part, lanes: Sequence[Lane]) -> tuple[Ints, Floats, Floats]:
+def _rank_lenders(part: Part, max_days: float) -> tuple[Ints, Floats, Floats]:
     """`lenders`, `lane_days` and `lane_costs`. A site's lenders rank by days, cost, then name."""
-    sites = {location.name: site for site, location in enumerate(part.locations)}
-    offers: dict[str, list[tuple[float, float, str]]] = {name: [] for name in sites}
-    for lane in lanes:
-        offers[lane.to_location].append((lane.days, lane.cost, lane.from_location))
-        if not lane.one_way:
-            offers[lane.from_location].append((lane.days, lane.cost, lane.to_location))
+    routes = part.routes
+    sites = len(part.locations)
+    chosen = np.flatnonzero(routes.days <= max_days)
+    if len(chosen) == 0:
+        return np.empty((sites, 0), np.int64), np.empty((sites, 0)), np.empty((sites, 0))
+    costs = routes.costs + routes.costs_per_kg * part.weight_kg
+    keys = (routes.lenders, costs, routes.days, routes.borrowers)
+    chosen = chosen[np.lexsort([key[chosen] for key in keys])]
+    # Of two lanes from one lender to one borrower, the better counts.
+    pairs = routes.borrowers[chosen] * len(routes.names) + routes.lenders[chosen]
+    chosen = chosen[np.sort(np.unique(pairs, return_index=True)[1])]
 
-    # For each borrower, the days and the cost by lender. Of two lanes from one, the better counts.
-    ranked: list[dict[int, tuple[float, float]]] = [{} for _ in sites]
-    for borrower, site in sites.items():
-        for days, cost, lender in sorted(offers[borrower]):
-            ranked[site].setdefault(sites[lender], (days, cost))
-
-    shape = (len(sites), max(map(len, ranked)))
-    lenders = np.full(shape, -1)
-    lane_days = np.zeros(shape)
-    lane_costs = np.zeros(shape)
-    for site, by_lender in enumerate(ranked):
-        if count := len(by_lender):
-            lenders[site, :count] = list(by_lender)
-            lane_days[site, :count] = [days for days, _ in by_lender.values()]
-            lane_costs[site, :count] = [cost for _, cost in by_lender.values()]
+    borrowers = routes.borrowers[chosen]
+    ranks = np.arange(len(chosen)) - np.searchsorted(borrowers, borrowers)
+    site_by_name = {location.name: site for site, location in enumerate(part.locations)}
+    site_of = np.array([site_by_name[name] for name in routes.names])
+    places = (site_of[borrowers], ranks)
+    lenders = np.full((sites, ranks.max() + 1), -1)
+    lane_days = np.zeros(lenders.shape)
+    lane_costs = np.zeros(lenders.shape)
+    lenders[places] = site_of[routes.lenders[chosen]]
+    lane_days[places] = routes.days[chosen]
+    lane_costs[places] = costs[chosen]
     return lenders, lane_days, lane_costs

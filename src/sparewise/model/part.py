@@ -1,8 +1,12 @@
 """One part and its network, validated when built."""
 
-from typing import Annotated, Self
+from collections.abc import Callable
+from functools import cached_property
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field, WrapValidator, model_validator
 
 DAYS_PER_YEAR = 365.0
 MAX_STOCK = 10**12
@@ -63,13 +67,52 @@ class Location(_Frozen):
 
 
 class Lane(_Frozen):
-    """A route for laterals between two centres, at `cost` a unit. Both ways, unless `one_way`."""
+    """A route for laterals between two centres. Both ways, unless `one_way`.
+
+    A unit costs `cost`, plus `cost_per_kg` times the part's `weight_kg`.
+    """
 
     from_location: str
     to_location: str
     days: Amount
     cost: Amount = 0.0
     one_way: bool = False
+    cost_per_kg: Amount = 0.0
+
+
+class Routes(NamedTuple):
+    """One entry for each lane and direction. Lenders and borrowers index the sorted `names`."""
+
+    names: list[str]
+    lenders: NDArray[np.int64]
+    borrowers: NDArray[np.int64]
+    days: NDArray[np.float64]
+    costs: NDArray[np.float64]
+    costs_per_kg: NDArray[np.float64]
+
+
+class Lanes(tuple[Lane, ...]):
+    """Lanes that many parts can share, so that they are checked and made into arrays only once."""
+
+    @cached_property
+    def routes(self) -> Routes:
+        """The lanes as arrays."""
+        ways = [(lane.from_location, lane.to_location, lane) for lane in self]
+        ways += [(target, source, lane) for source, target, lane in ways if not lane.one_way]
+        names = sorted({name for source, target, _ in ways for name in (source, target)})
+        index = {name: number for number, name in enumerate(names)}
+        return Routes(
+            names=names,
+            lenders=np.array([index[source] for source, _, _ in ways], np.int64),
+            borrowers=np.array([index[target] for _, target, _ in ways], np.int64),
+            days=np.array([lane.days for _, _, lane in ways]),
+            costs=np.array([lane.cost for _, _, lane in ways]),
+            costs_per_kg=np.array([lane.cost_per_kg for _, _, lane in ways]),
+        )
+
+
+def _as_lanes(given: object, validate: Callable[[object], tuple[Lane, ...]]) -> Lanes:
+    return given if isinstance(given, Lanes) else Lanes(validate(given))
 
 
 class Part(_Frozen):
@@ -88,19 +131,23 @@ class Part(_Frozen):
     window_days: Amount = 21.0
     depot: Location = Location(name="depot")
     centres: tuple[Location, ...] = ()
-    lanes: tuple[Lane, ...] = ()
+    lanes: Annotated[tuple[Lane, ...], WrapValidator(_as_lanes)] = ()
     order_sizes: OrderSizes = SINGLE_UNITS
     shared_rate_cv: Variation = 0.0
     min_order_quantity: Level = 0
     max_order_quantity: Level = 0
     order_multiple: Level = 0
     order_cost: Amount = 0.0
+    weight_kg: Amount = 0.0
 
     @model_validator(mode="after")
     def _check_network(self) -> Self:
         centres = {centre.name for centre in self.centres}
         if len(centres) < len(self.centres) or self.depot.name in centres:
             raise ValueError("each location needs a name of its own")
+        routes = self.routes
+        if centres.issuperset(routes.names) and (routes.lenders != routes.borrowers).all():
+            return self
         for lane in self.lanes:
             source = lane.from_location
             target = lane.to_location
@@ -118,6 +165,12 @@ class Part(_Frozen):
         if cap is not None and cap < smallest - 1 and not self.is_never_stocked:
             raise ValueError(f"the smallest lot, {smallest}, is above the depot's max_stock, {cap}")
         return self
+
+    @property
+    def routes(self) -> Routes:
+        """The lanes as arrays."""
+        # Neither the default nor what `model_copy` sets is validated, so it may be a plain tuple.
+        return (self.lanes if isinstance(self.lanes, Lanes) else Lanes(self.lanes)).routes
 
     @property
     def smallest_lot(self) -> int:

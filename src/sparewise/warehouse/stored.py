@@ -5,7 +5,14 @@ from typing import TypedDict, cast
 
 from duckdb import DuckDBPyConnection
 
-from sparewise.catalogue.part_row import LANE_COLUMNS, LOCATION_FIELDS, LaneRow, PartRow, build
+from sparewise.catalogue.part_row import (
+    LANE_COLUMNS,
+    LOCATION_FIELDS,
+    LaneRow,
+    PartRow,
+    build,
+    build_lanes,
+)
 from sparewise.errors import InputError
 from sparewise.model.part import Part
 from sparewise.optimize.plan import LotPolicy, Policy
@@ -104,7 +111,7 @@ def read_part(connection: DuckDBPyConnection, sku: str) -> StoredPart:
         plan["from_run_id"],
     )
     return StoredPart(
-        part=build(cast(PartRow, {**plan, "locations": locations, "lanes": lanes})),
+        part=build(cast(PartRow, {**plan, "locations": locations, "lanes": build_lanes(lanes)})),
         policy=Policy(tuple(site["base_stock"] for site in locations), plan["use_laterals"]),
         method=plan["method"],
         laterals=plan["laterals"],

@@ -1,7 +1,7 @@
 """Runs a night's batches as Prefect tasks, on a task runner."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -9,16 +9,19 @@ import polars as pl
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
-from prefect.futures import as_completed
 from prefect.settings import PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED, temporary_settings
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from sparewise.catalogue.batches import Batch, plan_batch
 from sparewise.nightly.request import Request
 from sparewise.nightly.runner import Runner, usable_cores
+from sparewise.nightly.workers.dispatch import dispatch
 
-from .cluster import cluster_runner
+from .cluster import cluster_runner, cluster_threads
 from .flow_run import FlowRunRecord
+
+# Assumed of a task runner that a flow was given, since Prefect has no way to ask it.
+_WORKERS_OF_OTHER_RUNNERS = 32
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
@@ -27,23 +30,58 @@ def optimise_batch(work: Callable[[], Any]) -> Any:
     return work()
 
 
+class _Parcel:
+    """Carries a batch to a task, or its results back, and is then emptied.
+
+    Prefect keeps a task's arguments and result until the task that started it ends.
+    """
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+    def take(self) -> Any:
+        content = self.content
+        self.content = None
+        return content
+
+
+def _plan_parcel(batch: _Parcel) -> _Parcel:
+    return _Parcel(plan_batch(batch.content))
+
+
+class _TaskFuture:
+    """A task's future, as `dispatch` needs it."""
+
+    def __init__(self, future: Any, batch: _Parcel) -> None:
+        self._future = future
+        self._batch = batch
+
+    def add_done_callback(self, callback: Callable[[Any], None], /) -> None:
+        self._future.add_done_callback(callback)
+
+    def result(self) -> pl.DataFrame:
+        self._batch.take()
+        results: pl.DataFrame = self._future.result().take()
+        return results
+
+    def cancel(self) -> None:
+        self._future.wrapped_future.cancel()
+
+
 class _BatchTasks(Runner):
-    def __init__(self, runner: TaskRunner[Any], record: FlowRunRecord) -> None:
+    def __init__(
+        self, runner: TaskRunner[Any], count_workers: Callable[[], int], record: FlowRunRecord
+    ) -> None:
         super().__init__()
         self._runner = runner
+        self._count_workers = count_workers
         self._record = record
 
     def plan(self, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
-        numbers = {}
-        try:
-            for batch in batches:
-                numbers[self._submit(batch)] = batch.number
-            for future in as_completed(list(numbers)):
-                yield numbers.pop(future), future.result()
+        with closing(dispatch(batches, self._submit, self._count_workers)) as finished:
+            for number, results in finished:
+                yield number, results
                 self.check_now_and_then()
-        finally:
-            for future in numbers:
-                future.wrapped_future.cancel()
 
     def check_now_and_then(self) -> None:
         self._record.check_now_and_then()
@@ -51,24 +89,25 @@ class _BatchTasks(Runner):
     def check_before_publishing(self) -> None:
         self._record.check_not_cancelled()
 
-    def _submit(self, batch: Batch) -> Any:
+    def _submit(self, batch: Batch) -> _TaskFuture:
         named = optimise_batch.with_options(task_run_name=f"{batch.task.title} {batch.number}")
+        parcel = _Parcel(batch)
+        work = partial(_plan_parcel, parcel)
         # That check would fail a task on a worker that cannot reach Prefect's server.
         with temporary_settings({PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}):
-            return self._runner.submit(named, {"work": partial(plan_batch, batch)})
+            return _TaskFuture(self._runner.submit(named, {"work": work}), parcel)
 
 
 @contextmanager
 def task_runner(request: Request, record: FlowRunRecord) -> Iterator[Runner]:
-    with _chosen_runner(request) as runner:
-        yield _BatchTasks(runner, record)
-
-
-def _chosen_runner(request: Request) -> AbstractContextManager[TaskRunner[Any]]:
     """The request's, or else one that the flow was given, or else a thread for each core."""
-    if request.dask:
-        return cluster_runner(request.dask)
     context = FlowRunContext.get()
-    if not request.workers and context and context.task_runner != ThreadPoolTaskRunner():
-        return nullcontext(context.task_runner)
-    return ThreadPoolTaskRunner(request.workers or usable_cores())
+    if request.dask:
+        with cluster_runner(request.dask) as cluster:
+            yield _BatchTasks(cluster, partial(cluster_threads, cluster), record)
+    elif not request.workers and context and context.task_runner != ThreadPoolTaskRunner():
+        yield _BatchTasks(context.task_runner, lambda: _WORKERS_OF_OTHER_RUNNERS, record)
+    else:
+        workers = request.workers or usable_cores()
+        with ThreadPoolTaskRunner[Any](workers) as threads:
+            yield _BatchTasks(threads, lambda: workers, record)

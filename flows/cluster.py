@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from sparewise.catalogue.batches import Batch, plan_batch
 from sparewise.errors import InputError
+from sparewise.nightly.workers.dispatch import dispatch
 
 from .log_lines import log_line
 
@@ -19,7 +21,7 @@ def cluster_runner(address: str) -> Iterator[Any]:
 
     with DaskTaskRunner(address=address) as runner:
         try:
-            threads = sum(runner.client.nthreads().values())
+            threads = cluster_threads(runner)
         except (OSError, ValueError) as error:
             raise InputError(f"--dask {address}: no Dask scheduler answers. {error}") from error
         log_line(f"Dask has {threads} threads" if threads else "Waiting for Dask to get a worker")
@@ -28,11 +30,11 @@ def cluster_runner(address: str) -> Iterator[Any]:
 
 def plan_unreported(address: str, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
     """Plan the batches as plain Dask tasks, for a run without Prefect."""
-    from distributed import as_completed
-
     with cluster_runner(address) as runner:
-        numbers = {
-            runner.client.submit(plan_batch, batch, pure=False): batch.number for batch in batches
-        }
-        for future in as_completed(numbers, loop=runner.client.loop):  # type: ignore[no-untyped-call]
-            yield numbers.pop(future), future.result()
+        submit = partial(runner.client.submit, plan_batch, pure=False)
+        yield from dispatch(batches, submit, partial(cluster_threads, runner))
+
+
+def cluster_threads(runner: Any) -> int:
+    """The number of batches that the cluster of a `DaskTaskRunner` can plan at once just now."""
+    return int(sum(runner.client.nthreads().values()))

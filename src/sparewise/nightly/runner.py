@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import polars as pl
@@ -10,6 +10,7 @@ import polars as pl
 from sparewise.catalogue.batches import Batch, plan_batch
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.retries import with_retries
+from sparewise.nightly.workers.dispatch import dispatch
 
 Result = TypeVar("Result")
 
@@ -26,13 +27,10 @@ class Runner:
 
     def plan(self, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
         """Each batch's number and results, as it finishes."""
-        pool = ThreadPoolExecutor(self.workers)
-        try:
-            numbers = {pool.submit(plan_batch, batch): batch.number for batch in batches}
-            for future in as_completed(numbers):
-                yield numbers[future], future.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with ThreadPoolExecutor(self.workers) as pool:
+            yield from dispatch(
+                batches, lambda batch: pool.submit(plan_batch, batch), lambda: self.workers
+            )
 
     def check_now_and_then(self) -> None:
         """Raise if the run is known to be cancelled. This is called often."""

@@ -5,8 +5,8 @@ the last night's estimates, to see how true their promises still are.
 """
 
 import argparse
+import os
 import random
-import time
 from datetime import timedelta
 from pathlib import Path
 from statistics import mean
@@ -30,10 +30,11 @@ class CpuClock(Runner):
     """CPU time of optimising and of storing the plans, which other load disturbs little."""
 
     def step(self, name, work):
-        started = time.process_time()
+        started = sum(os.times()[:4])  # of this process, and of its workers once they have ended
         result = work()
         if name == "Optimise":
-            self.seconds = time.process_time() - started
+            self.release_workers()
+            self.seconds = sum(os.times()[:4]) - started
         return result
 
 

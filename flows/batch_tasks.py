@@ -1,7 +1,12 @@
-"""Runs a night's batches as Prefect tasks, on a task runner."""
+"""Runs a night's batches as Prefect tasks, on a task runner.
+
+On this machine the tasks are threads, which hand their batches to the night's worker processes.
+The workers of Prefect's `ProcessPoolTaskRunner` would each import Prefect, run the user's script
+again, and wait for a server that has died.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -19,6 +24,8 @@ from sparewise.nightly.workers.dispatch import dispatch
 
 from .cluster import cluster_runner, cluster_threads
 from .flow_run import FlowRunRecord
+
+_Plan = Callable[[Batch], pl.DataFrame]
 
 # Assumed of a task runner that a flow was given, since Prefect has no way to ask it.
 _WORKERS_OF_OTHER_RUNNERS = 32
@@ -45,8 +52,8 @@ class _Parcel:
         return content
 
 
-def _plan_parcel(batch: _Parcel) -> _Parcel:
-    return _Parcel(plan_batch(batch.content))
+def _plan_parcel(plan: _Plan, batch: _Parcel) -> _Parcel:
+    return _Parcel(plan(batch.content))
 
 
 class _TaskFuture:
@@ -69,17 +76,22 @@ class _TaskFuture:
 
 
 class _BatchTasks(Runner):
+    """Each task plans its batch wherever the task runner puts it."""
+
     def __init__(
         self, runner: TaskRunner[Any], count_workers: Callable[[], int], record: FlowRunRecord
     ) -> None:
-        super().__init__()
+        super().__init__(count_workers())
         self._runner = runner
         self._count_workers = count_workers
         self._record = record
 
     def plan(self, batches: Sequence[Batch]) -> Iterator[tuple[int, pl.DataFrame]]:
-        with closing(dispatch(batches, self._submit, self._count_workers)) as finished:
-            for number, results in finished:
+        with (
+            self._planning(len(batches)) as plan,
+            closing(dispatch(batches, partial(self._submit, plan), self._count_workers)) as ended,
+        ):
+            for number, results in ended:
                 yield number, results
                 self.check_now_and_then()
 
@@ -89,18 +101,28 @@ class _BatchTasks(Runner):
     def check_before_publishing(self) -> None:
         self._record.check_not_cancelled()
 
-    def _submit(self, batch: Batch) -> _TaskFuture:
+    def _planning(self, batches: int) -> AbstractContextManager[_Plan]:
+        return nullcontext(plan_batch)
+
+    def _submit(self, plan: _Plan, batch: Batch) -> _TaskFuture:
         named = optimise_batch.with_options(task_run_name=f"{batch.task.title} {batch.number}")
         parcel = _Parcel(batch)
-        work = partial(_plan_parcel, parcel)
+        work = partial(_plan_parcel, plan, parcel)
         # That check would fail a task on a worker that cannot reach Prefect's server.
         with temporary_settings({PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False}):
             return _TaskFuture(self._runner.submit(named, {"work": work}), parcel)
 
 
+class _LocalBatchTasks(_BatchTasks):
+    """Each task is a thread, and has the pool plan its batch."""
+
+    def _planning(self, batches: int) -> AbstractContextManager[_Plan]:
+        return self.pool.planning(batches)
+
+
 @contextmanager
 def task_runner(request: Request, record: FlowRunRecord) -> Iterator[Runner]:
-    """The request's, or else one that the flow was given, or else a thread for each core."""
+    """The request's, or else one that the flow was given, or else a worker for each core."""
     context = FlowRunContext.get()
     if request.dask:
         with cluster_runner(request.dask) as cluster:
@@ -110,4 +132,4 @@ def task_runner(request: Request, record: FlowRunRecord) -> Iterator[Runner]:
     else:
         workers = request.workers or usable_cores()
         with ThreadPoolTaskRunner[Any](workers) as threads:
-            yield _BatchTasks(threads, lambda: workers, record)
+            yield _LocalBatchTasks(threads, lambda: workers, record)

@@ -39,7 +39,8 @@ Allow = Annotated[
     typer.Option(metavar="GUARD", help="Pass this guard, and no other. It may be repeated."),
 ]
 Workers = Annotated[
-    int | None, typer.Option(min=1, help="Threads that plan parts. By default, one per core.")
+    int | None,
+    typer.Option(min=1, help="Parts planned at once. By default, one per core."),
 ]
 Dask = Annotated[
     str | None,

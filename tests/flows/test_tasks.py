@@ -49,13 +49,21 @@ def finished_tasks(server, flow_run, count):
     return wait_until(all_ended, seconds=60)
 
 
+_WITH_PROCESSES = f"""
+import sys
+sys.path.append({str(ROOT)!r})
+from tests.nightly.workers.probes import start_processes_at_once
+start_processes_at_once()
+"""
+
+
 def test_the_manuals_flow_gives_the_commands_plan_and_shows_its_tasks(
     server, folder, output, query, tmp_path
 ):
     [example] = [b.code for b in blocks(ROOT / "docs/prefect.md") if "open_night" in b.code]
     edit(folder / "part_locations.csv", "P03,East", "P99,East")
     (tmp_path / "own.py").write_text(
-        f"{example}\nprint(my_night({str(folder)!r}, {str(output)!r}))"
+        f"{_WITH_PROCESSES}\n{example}\nprint(my_night({str(folder)!r}, {str(output)!r}))"
     )
     finished = python(server, tmp_path / "own.py")
     assert finished.stdout.strip() == "1", finished.stderr

@@ -119,6 +119,7 @@ class Night:
 
     def decide(self) -> None:
         with self._step("decide"):
+            self._runner.release_workers()
             decisions = steps.decide(self.inputs, self.forecast, self.plan)
             if decisions is not None:
                 self._guards.check_actions(self.inputs, self.forecast, decisions)
@@ -156,6 +157,7 @@ class Night:
 
     def close(self, error: BaseException | None) -> None:
         """Remove the night's copy of the warehouse. A night that did not publish has failed."""
+        self._runner.release_workers()
         self._draft.discard()
         self._steps_left.clear()
         if not self.is_published:

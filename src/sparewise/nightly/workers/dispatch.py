@@ -1,7 +1,8 @@
 """Hands batches to any executor a few at a time, so that memory does not grow with the run."""
 
 from collections.abc import Callable, Generator, Iterable
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 import polars as pl
@@ -9,7 +10,8 @@ import polars as pl
 from sparewise.catalogue.batches import Batch
 
 # One that a worker plans, and one that waits for it.
-BATCHES_PER_WORKER = 2
+_BATCHES_PER_WORKER = 2
+_WAIT_SECONDS = 0.25
 
 
 class BatchFuture(Protocol):
@@ -40,13 +42,20 @@ def dispatch(
 
     try:
         while True:
-            limit = BATCHES_PER_WORKER * max(workers(), 1)
+            limit = _BATCHES_PER_WORKER * max(workers(), 1)
             while len(submitted) < limit and (batch := next(waiting, None)):
                 start(batch)
             if not submitted:
                 return
-            number = finished.get()
+            number = _wait_for(finished)
             yield number, submitted.pop(number).result()
     finally:
         for future in submitted.values():
             future.cancel()
+
+
+def _wait_for(finished: SimpleQueue[int]) -> int:
+    """In short waits: once Polars is loaded, Ctrl-C does not interrupt a wait without a limit."""
+    while True:
+        with suppress(Empty):
+            return finished.get(timeout=_WAIT_SECONDS)

@@ -27,7 +27,7 @@ def output(tmp_path):
 @pytest.fixture
 def night(folder, output, monkeypatch):
     """Runs the plan. The report is left out: it has tests of its own, and takes the most time."""
-    monkeypatch.setattr("sparewise.nightly.outputs.write_staged_report", lambda staged: None)
+    monkeypatch.setattr("sparewise.nightly.outputs.write_staged_report", lambda *_: None)
     return lambda **options: run_plan(folder, output, **{"as_of": AS_OF, **options})
 
 
@@ -41,7 +41,7 @@ def warehouse_alone():
             "warehouse.publishing.compact",
             "warehouse.schema._comment_on_columns",
         ):
-            patch.setattr(f"sparewise.{name}", lambda _: None)
+            patch.setattr(f"sparewise.{name}", lambda *_: None)
         yield
 
 

@@ -1,4 +1,5 @@
--- One row per part and location, the depot first. Service is null where there is no demand.
+-- One row per part and location, the depot first, for the skus from $first to before $end.
+-- Service is null where there is no demand.
 select
     sku,
     parts.description,
@@ -28,4 +29,5 @@ from recommendations as levels
 join service_kpis as kpis using (sku, location)
 join parts using (sku)
 left join locations using (location)
+where ($first is null or sku >= $first) and ($end is null or sku < $end)
 order by sku, locations.role = 'depot' desc, location

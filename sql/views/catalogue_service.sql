@@ -65,9 +65,6 @@ weighed as (
     select
         members.*,
         members.demand_per_year * members.unit_cost as value_per_year,
-        /* A part that could not be evaluated counts as if its levels in use were the plan's. */
-        nullif(sign(count(members.current_stock_value) over (partition by members.run_id)), 0)
-            as has_current,
         coalesce(pooled.measure, 'units') as measure,
         case pooled.measure
             when 'lines' then members.lines_per_year
@@ -86,6 +83,9 @@ totals as (
         measure,
         min(name) as name,
         count(*) as parts,
+        /* A part that could not be evaluated counts as if its levels in use were the plan's. */
+        nullif(sign(sum(count(weighed.current_stock_value)) over (partition by run_id)), 0)
+            as has_current,
         sum(stock_value) as stock_value,
         sum(total_cost) as total_cost,
         sum(lines_per_year) as lines_per_year,
@@ -104,25 +104,25 @@ totals as (
         sum(value_per_year * window_service) / nullif(sum(value_per_year), 0)
             as value_window_service,
         sum(lines_per_year * coalesce(current_line_direct_service, line_direct_service))
-            / nullif(sum(lines_per_year), 0) * has_current as current_line_direct_service,
+            / nullif(sum(lines_per_year), 0) as current_line_direct_service,
         sum(lines_per_year * coalesce(current_line_window_service, line_window_service))
-            / nullif(sum(lines_per_year), 0) * has_current as current_line_window_service,
+            / nullif(sum(lines_per_year), 0) as current_line_window_service,
         sum(demand_per_year * coalesce(current_direct_service, direct_service))
-            / nullif(sum(demand_per_year), 0) * has_current as current_direct_service,
+            / nullif(sum(demand_per_year), 0) as current_direct_service,
         sum(demand_per_year * coalesce(current_window_service, window_service))
-            / nullif(sum(demand_per_year), 0) * has_current as current_window_service,
+            / nullif(sum(demand_per_year), 0) as current_window_service,
         sum(value_per_year * coalesce(current_direct_service, direct_service))
-            / nullif(sum(value_per_year), 0) * has_current as current_value_direct_service,
+            / nullif(sum(value_per_year), 0) as current_value_direct_service,
         sum(value_per_year * coalesce(current_window_service, window_service))
-            / nullif(sum(value_per_year), 0) * has_current as current_value_window_service,
+            / nullif(sum(value_per_year), 0) as current_value_window_service,
         sqrt(sum(pow(weight * case when measure = 'lines' then line_direct_margin else direct_margin end, 2)))
             / nullif(sum(weight), 0) as direct_margin,
         sqrt(sum(pow(weight * case when measure = 'lines' then line_window_margin else window_margin end, 2)))
             / nullif(sum(weight), 0) as window_margin,
-        sum(coalesce(current_stock_value, stock_value)) * has_current as current_stock_value,
-        sum(coalesce(current_total_cost, total_cost)) * has_current as current_total_cost
+        sum(coalesce(current_stock_value, stock_value)) as current_stock_value,
+        sum(coalesce(current_total_cost, total_cost)) as current_total_cost
     from weighed
-    group by run_id, scope, spelling, measure, has_current
+    group by run_id, scope, spelling, measure
 ),
 
 targets as (
@@ -168,14 +168,14 @@ select
     targets.direct_point_price,
     targets.window_point_price,
     pooled.optimality_gap,
-    totals.current_line_direct_service,
-    totals.current_line_window_service,
-    totals.current_direct_service,
-    totals.current_window_service,
-    totals.current_value_direct_service,
-    totals.current_value_window_service,
-    totals.current_stock_value,
-    totals.current_total_cost
+    totals.current_line_direct_service * totals.has_current as current_line_direct_service,
+    totals.current_line_window_service * totals.has_current as current_line_window_service,
+    totals.current_direct_service * totals.has_current as current_direct_service,
+    totals.current_window_service * totals.has_current as current_window_service,
+    totals.current_value_direct_service * totals.has_current as current_value_direct_service,
+    totals.current_value_window_service * totals.has_current as current_value_window_service,
+    totals.current_stock_value * totals.has_current as current_stock_value,
+    totals.current_total_cost * totals.has_current as current_total_cost
 from totals
 left join targets
     on targets.run_id = totals.run_id

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from sparewise.catalogue.batches import Execute
+from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.record_schema import schema_of
@@ -150,6 +151,6 @@ def evaluate_current(
     found = [same, levels.join(same, on="sku", how="semi")]
     differing = parts.filter("differs").drop("differs")
     if not differing.is_empty():
-        rows = execute(EvaluateCurrent(), differing).drop_nulls("rows")
+        rows = with_details(execute(EvaluateCurrent(), differing), "rows").drop_nulls("rows")
         found.append(rows.select("sku", "rows").explode("rows").unnest("rows"))
     return pl.concat([CURRENT_SCHEMA.to_frame(), *found], how="diagonal")

@@ -15,6 +15,7 @@ from sparewise.catalogue.part_row import (
     build,
     build_lanes,
 )
+from sparewise.catalogue.sku_ranges import SkuRange, sku_ranges
 from sparewise.demand.closed_sites import inherited_minimums
 from sparewise.demand.estimate import Estimates
 from sparewise.demand.life_cycle import is_closed, is_retired
@@ -42,6 +43,18 @@ class Catalogue:
         return type(self)(
             self.parts.filter(is_chosen), self.sites.filter(is_chosen), self.lanes, self.depot
         )
+
+    def within(self, skus: SkuRange) -> Self:
+        """The parts in this range alone."""
+        return type(self)(skus.of(self.parts), skus.of(self.sites), self.lanes, self.depot)
+
+    def site_count(self, part_count: int) -> int:
+        """The rows that so many parts have in `sites`."""
+        return part_count * len(self.sites) // max(len(self.parts), 1)
+
+    def ranges(self, skus: pl.Series) -> list[SkuRange]:
+        """Ranges in which to work through the rows by location of these parts."""
+        return sku_ranges(skus, self.site_count(len(skus)))
 
     def rows(self) -> Iterator[PartRow]:
         """Each part's row for `build`, which a caller can then try for one part at a time."""
@@ -95,17 +108,23 @@ def _sites(inputs: Inputs, estimates: Estimates, parts: pl.DataFrame) -> pl.Data
     usual = inputs.locations.select("location", usual_transit_days="transit_days")
     inherited = inherited_minimums(inputs)
     minimum = pl.min_horizontal(pl.max_horizontal("min_stock", "inherited"), "max_stock")
-    return (
-        estimates.rates.join(own, on=["sku", "location"], how="left", maintain_order="left")
-        .join(usual, on="location", maintain_order="left")
-        .join(inherited, on=["sku", "location"], how="left", maintain_order="left")
+    keys = estimates.rates.select("sku", "location")
+    planning_inputs = (
+        keys.lazy()
+        .join(own.lazy(), on=["sku", "location"], how="left", maintain_order="left")
+        .join(usual.lazy(), on="location", how="left", maintain_order="left")
+        .join(inherited.lazy(), on=["sku", "location"], how="left", maintain_order="left")
         .with_columns(column.or_default() for column in declared)
         .with_columns(
             transit_days=pl.coalesce("transit_days", "usual_transit_days", 0.0),
             min_stock=pl.when(is_out_of_use).then(0).otherwise(minimum),
             max_stock=pl.when(is_out_of_use).then(0).otherwise("max_stock"),
         )
+        .select(column.name for column in declared)
+        .collect()
     )
+    # Beside the rates and not joined to them, so that both frames share those columns' memory.
+    return estimates.rates.hstack(planning_inputs.rechunk())
 
 
 def _without_lots_for_silent_parts(parts: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:

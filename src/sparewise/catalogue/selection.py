@@ -8,6 +8,7 @@ import polars as pl
 from sparewise.catalogue.drift import drifted_parts
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_task import Rules
+from sparewise.catalogue.sku_ranges import SkuRange
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.columns import ReplanCause, Table
 from sparewise.inputs.tables.declarations import LANES, PART_LOCATIONS, PARTS
@@ -15,10 +16,23 @@ from sparewise.settings.nightly import NightlyOptions
 
 
 class StoredPlans(NamedTuple):
-    """The live plans with the inputs that they were made on, by part and by part and location."""
+    """The live plans with the inputs that they were made on, by part and by part and location.
+
+    The `sites` of a large catalogue stay on disk, so take only those that are needed.
+    """
 
     parts: pl.DataFrame
-    sites: pl.DataFrame
+    sites: pl.DataFrame | pl.LazyFrame
+
+    def sites_of(self, skus: pl.Series) -> pl.DataFrame:
+        """The rows by location of these parts."""
+        sites = self.sites.lazy()
+        if skus.is_empty():
+            return sites.clear().collect()
+        sku = pl.col("sku")
+        # The bounds let whole files be skipped.
+        is_near = sku.is_between(pl.lit(skus.min()), pl.lit(skus.max()))
+        return sites.filter(is_near, sku.is_in(skus.implode())).collect()
 
 
 def network_digest(inputs: Inputs) -> str:
@@ -53,8 +67,25 @@ def choose_parts(
             use_laterals=pl.lit(None, pl.Boolean),
             order_quantity=pl.lit(None, pl.Int64),
         )
+
+    def choose_within(skus: SkuRange) -> pl.DataFrame:
+        return _changed_parts(tonight.within(skus), stored, rules, network, options, full, basis)
+
+    return pl.concat(map(choose_within, tonight.ranges(tonight.parts["sku"])))
+
+
+def _changed_parts(
+    tonight: Catalogue,
+    stored: StoredPlans,
+    rules: Rules,
+    network: str,
+    options: NightlyOptions,
+    full: bool,
+    basis: str | None,
+) -> pl.DataFrame:
+    stored_sites = stored.sites_of(tonight.parts["sku"])
     sites = tonight.sites.join(
-        stored.sites, on=["sku", "location"], how="full", suffix="_then", coalesce=True
+        stored_sites, on=["sku", "location"], how="full", suffix="_then", coalesce=True
     )
     by_part = sites.group_by("sku").agg(
         *(_differs(PART_LOCATIONS, cause).any().alias(cause) for cause in get_args(ReplanCause)),
@@ -91,7 +122,7 @@ def choose_parts(
         may_keep=~pl.any_horizontal(from_nothing.values()),
     ).drop_nulls("cause")
     profiles = (
-        stored.sites.join(chosen.filter("may_keep"), on="sku", how="semi")
+        stored_sites.join(chosen.filter("may_keep"), on="sku", how="semi")
         .sort(pl.col("location") != tonight.depot, "location")
         .group_by("sku")
         .agg(profile="base_stock")

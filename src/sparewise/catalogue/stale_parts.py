@@ -23,7 +23,8 @@ class PartsToDecide(NamedTuple):
 def plans_set_aside(inputs: Inputs, stored: StoredPlans) -> StoredPlans:
     """The earlier plans of the parts that were set aside."""
     is_skipped = _SKU.is_in(list(inputs.skipped_skus))
-    return StoredPlans(stored.parts.filter(is_skipped), stored.sites.filter(is_skipped))
+    parts = stored.parts.filter(is_skipped)
+    return StoredPlans(parts, stored.sites_of(parts["sku"]))
 
 
 def orphan_issues(inputs: Inputs, stored: StoredPlans) -> pl.DataFrame:
@@ -31,7 +32,7 @@ def orphan_issues(inputs: Inputs, stored: StoredPlans) -> pl.DataFrame:
 
     Only the earlier plan still knows of that supersession.
     """
-    lost = plans_set_aside(inputs, stored).parts
+    lost = stored.parts.filter(_SKU.is_in(list(inputs.skipped_skus)))
     orphans = lost.filter(pl.col("current_sku").is_in(inputs.parts["sku"].implode()))
     issues = orphans.unique("current_sku", keep="first", maintain_order=True).select(
         severity=pl.lit("error"),
@@ -73,7 +74,7 @@ def with_stale_parts(tonight: PartsToDecide, stale: StoredPlans) -> PartsToDecid
         replace(
             catalogue,
             parts=joined(catalogue.parts, parts),
-            sites=joined(catalogue.sites, stale.sites),
+            sites=joined(catalogue.sites, stale.sites_of(stale.parts["sku"])),
         ),
         joined(current.select("sku", "current_sku"), parts),
     )

@@ -116,8 +116,10 @@ def _rates(
     def given_or(estimate: pl.Expr) -> pl.Expr:
         return pl.when("is_in_use").then(pl.coalesce("given", estimate)).otherwise(0.0)
 
+    keys = estimated.select("sku", "location")
+    given = keys.join(given, on=["sku", "location"], how="left", maintain_order="left")
     return (
-        estimated.join(given, on=["sku", "location"], how="left", maintain_order="left")
+        estimated.with_columns(given["given"].rechunk())
         .with_columns(
             *(given_or(pl.col(name)).alias(name) for name in in_units),
             rate_cv=pl.when(is_given).then(0.0).otherwise("rate_cv"),

@@ -56,7 +56,7 @@ def try_catalogue(
     pool = Pool(parts, asked)
     solution = pool.solve()
     require_budget(pool, solution, "--budget")
-    capped = set(stored.sites.drop_nulls("max_stock")["sku"])
+    capped = set(stored.sites.lazy().drop_nulls("max_stock").collect()["sku"])
     misses = [
         f"{group_title(row.scope, row.name)}: {row.reason}"
         for row in judge_targets(pool, solution.picks, solution, capped)

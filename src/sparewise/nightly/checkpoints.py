@@ -20,9 +20,13 @@ class Checkpoints:
         """A run's tasks come in the same order whenever its inputs are the same."""
         return Checkpoints(self.folder / f"task-{number}") if number else self
 
+    def file_of(self, digest: str) -> Path:
+        """Where the batch with this digest is saved."""
+        return self.folder / f"{digest}.arrow"
+
     def load(self, digest: str) -> pl.DataFrame | None:
         try:
-            return pl.read_ipc(io.BytesIO((self.folder / f"{digest}.arrow").read_bytes()))
+            return pl.read_ipc(io.BytesIO(self.file_of(digest).read_bytes()))
         except (FileNotFoundError, pl.exceptions.PolarsError):
             return None
 
@@ -30,7 +34,7 @@ class Checkpoints:
         self.folder.mkdir(parents=True, exist_ok=True)
         content = io.BytesIO()
         results.write_ipc(content, compression="zstd")
-        write_file(self.folder / f"{digest}.arrow", content.getvalue())
+        write_file(self.file_of(digest), content.getvalue())
 
     def keep_only(self, digests: set[str]) -> None:
         """Batches of other inputs are of no use, and failing nights must not fill the disk."""

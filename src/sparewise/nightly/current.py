@@ -4,11 +4,13 @@ import polars as pl
 
 from sparewise.catalogue.batches import Execute
 from sparewise.catalogue.current_levels import (
+    CURRENT_SCHEMA,
     RULE_COLUMNS,
     current_levels,
     evaluate_current,
     is_other_rule,
 )
+from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.selection import StoredPlans
 from sparewise.inputs.bundle import Inputs
@@ -25,11 +27,13 @@ def refresh_current(
     execute: Execute,
 ) -> tuple[pl.DataFrame, pl.Series]:
     """Rows for the parts with a new plan or new levels in use, and the parts that keep theirs."""
+    if not inputs.part_locations["current_base_stock"].count():
+        return CURRENT_SCHEMA.to_frame(), outcome.untouched.clear()
     levels = current_levels(inputs, catalogue)
-    sites = outcome.plans.select("sku", "order_quantity", "locations").explode("locations")
+    sites = with_details(outcome.plans, "locations").select("sku", "order_quantity", "locations").explode("locations")
     planned = _as_rules(sites.drop_nulls().unnest("locations"), catalogue.depot)
     if stored is not None:
-        reused = stored.sites.filter(pl.col("sku").is_in(outcome.reused.implode()))
+        reused = stored.sites_of(outcome.reused)
         last = reused.select(*_SITE, **{name: f"current_{name}" for name in RULE_COLUMNS})
         moved = last.join(levels, on=_SITE, how="left").filter(is_other_rule("_right"))
         again = reused.join(moved, on="sku", how="semi")

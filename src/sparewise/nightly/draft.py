@@ -7,9 +7,10 @@ import duckdb
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from sparewise.nightly.memory import DuckDBMemory
 from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.publishing import close_staged, discard_staged, open_staged
-from sparewise.warehouse.snapshot import reporting_damage
+from sparewise.warehouse.snapshot import limit_memory, reporting_damage
 
 Load = Callable[[DuckDBPyConnection], None]
 
@@ -18,19 +19,24 @@ class DraftWarehouse:
     """After any failure the copy is thrown away. Its next use makes it anew, with every load so
     far. So a step can be tried again, even if DuckDB has given up on the file."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, memory: DuckDBMemory) -> None:
         self._layout = layout
+        self._memory = memory
+        self._limit_in_use: int | None = None
         self._loads: list[Load] = []
         self._connection: DuckDBPyConnection | None = None
 
     def add(self, load: Load) -> None:
-        with self._editing() as connection:
-            load(connection)
+        def add_within(limit: int | None) -> None:
+            with self._editing(limit) as connection:
+                load(connection)
+
+        self._memory.run(add_within)
         self._loads.append(load)
 
     def query(self, query: str) -> pl.DataFrame:
         """Any thread may ask. A query that fails leaves the copy as it is."""
-        with self._editing() as connection:
+        with self._editing(None) as connection:
             cursor = connection.cursor()
         with cursor:
             cursor.execute("begin transaction read only")
@@ -38,9 +44,13 @@ class DraftWarehouse:
 
     def finish(self, last_load: Load) -> None:
         """Leave the copy closed, and ready to publish."""
-        with self._editing() as connection:
-            last_load(connection)
-            close_staged(self._layout, connection)
+
+        def finish_within(limit: int | None) -> None:
+            with self._editing(limit) as connection:
+                last_load(connection)
+                close_staged(self._layout, connection, limit)
+
+        self._memory.run(finish_within)
         self._connection = None
 
     def discard(self) -> None:
@@ -51,15 +61,19 @@ class DraftWarehouse:
         discard_staged(self._layout)
 
     @contextmanager
-    def _editing(self) -> Iterator[DuckDBPyConnection]:
+    def _editing(self, memory_limit: int | None) -> Iterator[DuckDBPyConnection]:
         try:
             with reporting_damage(self._layout.warehouse):
                 if self._connection is None:
                     discard_staged(self._layout)
                     self._layout.staged.folder.mkdir()
                     self._connection = open_staged(self._layout)
+                    limit_memory(self._connection, memory_limit)
                     for load in self._loads:
                         load(self._connection)
+                elif memory_limit != self._limit_in_use:
+                    limit_memory(self._connection, memory_limit)
+                self._limit_in_use = memory_limit
                 yield self._connection
         except BaseException:
             self.discard()

@@ -22,6 +22,7 @@ from sparewise.nightly.checkpoints import Checkpoints
 from sparewise.nightly.current import refresh_current
 from sparewise.nightly.draft import DraftWarehouse
 from sparewise.nightly.guards.sequence import Guards
+from sparewise.nightly.memory import DuckDBMemory, release_freed_memory
 from sparewise.nightly.optimising import BatchWork
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.request import Request
@@ -67,7 +68,8 @@ class Night:
         discard_staged(layout)  # a killed run's copy may be what fills the disk
         self.run = runs.start_run(layout, request.folder, self._past)
         self._guards = Guards(request)
-        self._draft = DraftWarehouse(layout)
+        self._memory = DuckDBMemory()
+        self._draft = DraftWarehouse(layout, self._memory)
         self._checkpoints = Checkpoints(layout.work / "batches")
         self._steps_left = list(STEP_TITLES)
 
@@ -86,6 +88,7 @@ class Night:
             self.inputs = steps.read(
                 request.folder, as_of=request.as_of, method=request.method, force=True
             )
+            self._memory.fit_to(self.inputs)
             self._guards.check_inputs(self.inputs, self._layout, self._past)
             self._describe_inputs()
             runs.note_run(self._layout, self.run)
@@ -103,7 +106,7 @@ class Night:
             started = time.perf_counter()
             inputs = self.inputs
             catalogue = self.forecast.catalogue
-            previous = read_previous_plan(self._layout)
+            previous = read_previous_plan(self._layout, self._checkpoints.folder / "previous")
             work = BatchWork(self._runner, self.progress, self._checkpoints)
             plan = steps.optimise(inputs, self.forecast, previous, work.run, full=self.request.full)
             self._guards.check_outcome(plan.outcome, plan.chosen)
@@ -132,7 +135,7 @@ class Night:
         with self._step("publish"):
             self._draft.finish(self._complete_run)
             self.summary, warnings = steps.publish(
-                self._layout, self._runner.check_before_publishing
+                self._layout, self._runner.check_before_publishing, self._memory
             )
             self.is_published = True
         runs.discard_notes(self._layout)
@@ -186,6 +189,7 @@ class Night:
             self._guards.explain_failure(error)
             raise
         self._steps_left.pop(0)
+        release_freed_memory()
 
     def _describe_inputs(self) -> None:
         run = self.run
@@ -246,7 +250,7 @@ class Night:
         load_pool(connection, run_id, self.plan.pool, outcome.untouched)
         store_state(connection, "stale_parts", outcome.stale, run_id)
         store_state(connection, "current_kpis", current, run_id, untouched=current_kept)
-        input_issues = with_binding_limits(self.inputs.issues, catalogue, self.plan.levels)
+        input_issues = with_binding_limits(self.inputs.issues, catalogue, self.plan)
         issues = pl.concat([input_issues, estimates.issues, plan_issues])
         loading.load_issues(connection, run_id, issues)
         loading.load_totals(connection, run_id)

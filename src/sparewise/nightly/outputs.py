@@ -1,6 +1,11 @@
 """Makes the files that go with a staged warehouse, and publishes them with it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
 
 from sparewise.report.page import write_report
 from sparewise.report.summary import Summary
@@ -10,21 +15,33 @@ from sparewise.warehouse.layout import Layout, check_outputs
 from sparewise.warehouse.lock import hold_output
 from sparewise.warehouse.publishing import staging
 from sparewise.warehouse.reading import open_warehouse
-from sparewise.warehouse.snapshot import connect
+from sparewise.warehouse.snapshot import connect, limit_memory
 from sparewise.warehouse.swapping import swap_in
 
 
-def write_staged_feeds(staged: Layout) -> None:
+def write_staged_feeds(staged: Layout, memory_limit: int | None = None) -> None:
     """Write the feeds from the staged warehouse."""
-    with connect(staged.warehouse, read_only=True) as connection:
+    with _reading(staged, memory_limit) as connection:
         write_feeds(connection, staged.feeds)
 
 
-def write_staged_report(staged: Layout) -> Summary:
+def write_staged_report(staged: Layout, memory_limit: int | None = None) -> Summary:
     """Write the workbook and the report from the staged warehouse."""
-    with connect(staged.warehouse, read_only=True) as connection:
+    with _reading(staged, memory_limit) as connection:
         write_workbook(connection, staged.workbook)
         return write_report(connection, staged.report)
+
+
+@contextmanager
+def _reading(staged: Layout, memory_limit: int | None) -> Iterator[DuckDBPyConnection]:
+    with connect(staged.warehouse, read_only=True) as connection:
+        if memory_limit is not None:
+            limit_memory(connection, memory_limit)
+            # DuckDB underestimates the rows of a run, and so turns the views' left joins around.
+            # A chain of such joins runs out of memory, where the joins as written spill.
+            with suppress(duckdb.Error):  # a later DuckDB may have no optimiser of this name
+                connection.execute("set disabled_optimizers = 'build_side_probe_side'")
+        yield connection
 
 
 def publish(layout: Layout) -> list[str]:

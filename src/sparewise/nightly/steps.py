@@ -16,15 +16,18 @@ from sparewise.actions import deciding
 from sparewise.actions.deciding import Decisions
 from sparewise.catalogue import stale_parts
 from sparewise.catalogue.batches import RunBatches, in_batches
+from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue, make_catalogue
 from sparewise.catalogue.part_task import PLAN_ALONE, Rules
 from sparewise.catalogue.pooling.frontier_rows import basis_name
 from sparewise.catalogue.results import site_rows
 from sparewise.catalogue.selection import StoredPlans, choose_parts, network_digest
+from sparewise.catalogue.sku_ranges import ALL_SKUS, SkuRange
 from sparewise.demand.estimate import Estimates, estimate_demand
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.load import read_inputs
 from sparewise.nightly import outputs
+from sparewise.nightly.memory import DuckDBMemory
 from sparewise.nightly.outcome import Outcome
 from sparewise.nightly.pooling import plan_together
 from sparewise.report.summary import Summary
@@ -47,15 +50,34 @@ class Forecast(NamedTuple):
 class NightPlan(NamedTuple):
     """`chosen` are the parts that were optimised for a cause of their own.
 
-    `levels` has every part that has a plan, new or kept, at each location. `pool` is there only
-    under `[catalogue]`. `stale` has the earlier plans of the parts that were set aside.
+    `pool` is there only under `[catalogue]`. `stored` has the plans from before this night, and
+    `stale` those of the parts that were set aside.
     """
 
     chosen: pl.Series
     outcome: Outcome
-    levels: pl.DataFrame
+    depot: str
     pool: PoolRecord | None
+    stored: StoredPlans | None = None
     stale: StoredPlans | None = None
+
+    @property
+    def levels(self) -> pl.DataFrame:
+        """Every part that has a plan, new or kept, at each location."""
+        return self.levels_within(ALL_SKUS)
+
+    def levels_within(self, skus: SkuRange) -> pl.DataFrame:
+        """The `levels` of the parts in this range."""
+        plans = with_details(skus.of(self.outcome.plans), "locations")
+        new = site_rows(plans, self.depot).select(_LEVEL_COLUMNS)
+        if self.stored is None:
+            return new
+        is_kept = pl.col("sku").is_in(self.outcome.untouched.implode())
+        parts = skus.of(self.stored.parts).filter(is_kept).select("sku", "depot", "order_quantity")
+        kept = self.stored.sites_of(parts["sku"]).join(parts, on="sku")
+        is_depot = pl.col("location") == pl.col("depot")
+        kept = kept.with_columns(pl.when(is_depot).then("order_quantity").otherwise(1))
+        return pl.concat([new, kept.select(_LEVEL_COLUMNS)], how="vertical_relaxed")
 
 
 def read(
@@ -116,7 +138,7 @@ def optimise(
     outcome = Outcome.of(inputs, chosen, results, stored.parts["sku"] if stored else NO_SKUS)
     outcome = replace(outcome, issues=pl.concat([outcome.issues, orphans]))
     stale = stale_parts.plans_set_aside(inputs, stored) if stored else None
-    return NightPlan(chosen["sku"], outcome, _levels(outcome, stored, catalogue.depot), pool, stale)
+    return NightPlan(chosen["sku"], outcome, catalogue.depot, pool, stored, stale)
 
 
 def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | None:
@@ -129,13 +151,14 @@ def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | N
     return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current)
 
 
-def publish(layout: Layout, last_check: Callable[[], None]) -> tuple[Summary, list[str]]:
+def publish(layout: Layout, last_check: Callable[[], None], memory: DuckDBMemory | None = None) -> tuple[Summary, list[str]]:
     """Write the other outputs from the staged warehouse, and put them all in place.
 
     Nothing is replaced if `last_check` raises. Gives the summary, and warnings for the user.
     """
-    outputs.write_staged_feeds(layout.staged)
-    summary = outputs.write_staged_report(layout.staged)
+    memory = memory or DuckDBMemory()
+    memory.run(lambda limit: outputs.write_staged_feeds(layout.staged, limit))
+    summary = memory.run(lambda limit: outputs.write_staged_report(layout.staged, limit))
     last_check()
     return summary, outputs.publish(layout)
 
@@ -150,14 +173,3 @@ def rules_of(settings: Settings) -> Rules:
     return Rules(
         settings.method, settings.laterals, settings.count_pipeline, settings.nightly.min_saving
     )
-
-
-def _levels(outcome: Outcome, stored: StoredPlans | None, depot: str) -> pl.DataFrame:
-    new = site_rows(outcome.plans, depot).select(_LEVEL_COLUMNS)
-    if stored is None:
-        return new
-    kept_parts = stored.parts.filter(pl.col("sku").is_in(outcome.untouched.implode()))
-    kept = stored.sites.join(kept_parts.select("sku", "depot", "order_quantity"), on="sku")
-    is_depot = pl.col("location") == pl.col("depot")
-    kept = kept.with_columns(pl.when(is_depot).then("order_quantity").otherwise(1))
-    return pl.concat([new, kept.select(_LEVEL_COLUMNS)], how="vertical_relaxed")

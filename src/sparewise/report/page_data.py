@@ -8,11 +8,13 @@ its parts is opened.
 import gzip
 from base64 import b64encode
 from collections.abc import Iterator
+from itertools import groupby
 
 import polars as pl
 import polars.selectors as cs
 from duckdb import DuckDBPyConnection
 
+from sparewise.report.query_frames import query_frames
 from sparewise.warehouse.queries import query
 
 PARTS_PER_BLOCK = 500
@@ -26,21 +28,36 @@ def data_blocks(connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
     if len(actions := query(connection, "actions", most=ACTIONS_SHOWN).pl()):
         yield "actions", _pack(actions.drop("lines_protected", "criticality"))
     positions = parts.select("sku").with_row_index("part")
-    for name, found in _details(connection):
-        details = found.join(positions, on="sku", maintain_order="left")
-        blocks = details.drop("sku").group_by(
-            block=pl.col("part") // PARTS_PER_BLOCK, maintain_order=True
-        )
-        for (block,), rows in blocks:
+    for name, frames in _details(connection):
+        for block, rows in _in_blocks(frames, positions):
             yield f"{name}-{block}", _pack(rows)
 
 
-def _details(connection: DuckDBPyConnection) -> Iterator[tuple[str, pl.DataFrame]]:
-    of_the_part = ("description", "unit_cost", "lead_time_days", "criticality")
-    yield "levels", query(connection, "levels").pl().drop("stock_value", *of_the_part)
-    yield "part_demand", query(connection, "part_demand", sku=None).pl()
+def _details(connection: DuckDBPyConnection) -> Iterator[tuple[str, Iterator[pl.DataFrame]]]:
+    """Each kind of detail, with its rows in the order of the parts."""
+    unused = ("stock_value", "description", "unit_cost", "lead_time_days", "criticality")
+    yield "levels", (frame.drop(unused) for frame in query_frames(connection, "levels"))
+    yield "part_demand", query_frames(connection, "part_demand", sku=None)
     for name in ("part_lanes", "part_problems", "part_positions"):
-        yield name, query(connection, name).pl()
+        yield name, query_frames(connection, name)
+
+
+def _in_blocks(
+    frames: Iterator[pl.DataFrame], positions: pl.DataFrame
+) -> Iterator[tuple[int, pl.DataFrame]]:
+    """Each block's number and rows. A block may be spread over several frames."""
+
+    def pieces() -> Iterator[tuple[int, pl.DataFrame]]:
+        for frame in frames:
+            if frame.is_empty():
+                continue
+            details = frame.join(positions, on="sku", maintain_order="left").drop("sku")
+            block = pl.col("part") // PARTS_PER_BLOCK
+            for (number,), rows in details.group_by(block=block, maintain_order=True):
+                yield number, rows
+
+    for number, same_block in groupby(pieces(), key=lambda piece: piece[0]):
+        yield number, pl.concat(rows for _, rows in same_block)
 
 
 def _pack(rows: pl.DataFrame) -> str:

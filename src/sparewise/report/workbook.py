@@ -1,5 +1,6 @@
 """Writes plan.xlsx."""
 
+from collections.abc import Iterable
 from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
@@ -9,10 +10,10 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 from xlsxwriter import Workbook
 
-from sparewise.report.sheet_rows import fill_sheet
+from sparewise.report.query_frames import query_frames
+from sparewise.report.sheet_rows import SheetRows, fill_sheet
 from sparewise.report.today import DayList, read_day_list
 from sparewise.report.worksheets import TODAYS_WORKSHEETS, WORKSHEETS, Worksheet
-from sparewise.warehouse.queries import query
 
 EXCEL_ROWS = 1_048_576
 
@@ -20,14 +21,15 @@ _HEADER = {"bold": True, "bg_color": "#e8eef3", "bottom": 1, "text_wrap": True, 
 
 
 class _Body(NamedTuple):
-    rows: pl.DataFrame
+    rows: SheetRows
     first_row: int
+    shown: int
 
     @property
     def is_huge(self) -> bool:
         """Whether its XML may outgrow a plain zip entry, which more programs can read."""
-        markup = 80 * self.rows.height * self.rows.width
-        return markup + 2 * self.rows.estimated_size() > 2**31
+        markup = 80 * self.shown * len(self.rows.schema)
+        return markup + 2 * self.rows.size > 2**31
 
 
 def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = EXCEL_ROWS) -> None:
@@ -37,7 +39,9 @@ def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = E
     today = read_day_list(connection)
     with Workbook(empty, {"in_memory": True}) as workbook:
         for number, sheet in enumerate(TODAYS_WORKSHEETS * bool(today) + WORKSHEETS, 1):
-            rows = _rows(connection, sheet, today).select(c.source for c in sheet.columns)
+            sources = [column.source for column in sheet.columns]
+            frames = (frame.select(sources) for frame in _frames(connection, sheet, today))
+            rows = SheetRows(frames, max_rows)
             bodies[f"xl/worksheets/sheet{number}.xml"] = _lay_out(workbook, sheet, rows, max_rows)
     with ZipFile(empty) as source, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as target:
         for name in source.namelist():
@@ -49,7 +53,7 @@ def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = E
                     file.write(piece.encode())
 
 
-def _rows(connection: DuckDBPyConnection, sheet: Worksheet, today: DayList | None) -> pl.DataFrame:
+def _frames(connection: DuckDBPyConnection, sheet: Worksheet, today: DayList | None) -> Iterable[pl.DataFrame]:
     if today and sheet.query == "day_totals":
         totals: list[tuple[str, int | None, float | None]] = [
             (f"To {kind['action']}", kind["actions"], kind["value"]) for kind in today.kinds
@@ -64,24 +68,24 @@ def _rows(connection: DuckDBPyConnection, sheet: Worksheet, today: DayList | Non
             ("Units owed to customers", today.stock["backorders"], None),
         ]
         schema = {"what": pl.String, "how_many": pl.Int64, "value": pl.Float64}
-        return pl.DataFrame(totals, schema, orient="row")
+        return [pl.DataFrame(totals, schema, orient="row")]
     limit = {"most": sheet.most} if sheet.most else {}
-    return pl.DataFrame(query(connection, sheet.query, **limit))
+    return query_frames(connection, sheet.query, **limit)
 
 
-def _lay_out(workbook: Workbook, sheet: Worksheet, rows: pl.DataFrame, max_rows: int) -> _Body:
+def _lay_out(workbook: Workbook, sheet: Worksheet, rows: SheetRows, max_rows: int) -> _Body:
     """Add all of a sheet but its rows."""
     page = workbook.add_worksheet(sheet.name)
     # The notice of a cut goes above the header, where nobody can miss it.
-    header_row = int(len(rows) >= max_rows)
-    shown = rows.head(max_rows - header_row - 1)
+    header_row = int(rows.found >= max_rows)
+    shown = min(rows.found, max_rows - header_row - 1)
     if header_row:
         notice = (
-            f"Excel's row limit lets this sheet hold only {len(shown):,} of {len(rows):,} rows. "
+            f"Excel's row limit lets this sheet hold only {shown:,} of {rows.found:,} rows. "
             f"All of them are in feeds/{sheet.feed}.csv and feeds/{sheet.feed}.parquet."
         )
         page.write_string(0, 0, notice, workbook.add_format({"bold": True, "color": "#9a3412"}))
-    if rows.is_empty():
+    if not rows.found:
         page.write_string(1, 0, sheet.when_empty, workbook.add_format({"italic": True}))
 
     for number, column in enumerate(sheet.columns):
@@ -89,9 +93,9 @@ def _lay_out(workbook: Workbook, sheet: Worksheet, rows: pl.DataFrame, max_rows:
         page.write_string(header_row, number, column.title, workbook.add_format(_HEADER))
     page.set_row(header_row, 32)
     page.freeze_panes(header_row + 1, 1)
-    page.autofilter(header_row, 0, header_row + len(shown), shown.width - 1)
+    page.autofilter(header_row, 0, header_row + shown, len(rows.schema) - 1)
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     page.set_landscape()
     page.fit_to_pages(1, 0)
     page.repeat_rows(header_row)
-    return _Body(shown, first_row=header_row + 2)
+    return _Body(rows, first_row=header_row + 2, shown=shown)

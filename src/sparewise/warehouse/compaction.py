@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 from sparewise.warehouse.schema import quoted
-from sparewise.warehouse.snapshot import connect, is_damage
+from sparewise.warehouse.snapshot import connect, is_damage, limit_memory
 
 
 def has_free_blocks(connection: duckdb.DuckDBPyConnection) -> bool:
@@ -16,12 +16,13 @@ def has_free_blocks(connection: duckdb.DuckDBPyConnection) -> bool:
     return bool(free)
 
 
-def compact(database: Path) -> None:
+def compact(database: Path, memory_limit: int | None = None) -> None:
     """Copy everything to a new file, and take that if the copy succeeds."""
     fresh = database.with_name("compact.duckdb")
     fresh.unlink(missing_ok=True)
     try:
         with connect(fresh) as connection:
+            limit_memory(connection, memory_limit)
             connection.execute(f"attach {quoted(str(database))} as loose (read_only)")
             connection.execute("copy from database loose to compact")
             connection.checkpoint()

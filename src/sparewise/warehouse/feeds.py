@@ -8,8 +8,10 @@ from typing import TypedDict
 
 from duckdb import DuckDBPyConnection
 
+from sparewise.catalogue.sku_ranges import SkuRange
 from sparewise.warehouse.atomic import keep_access, link_or_copy
 from sparewise.warehouse.schema import VIEWS, quoted, schema_version
+from sparewise.warehouse.versions import stored_ranges
 
 MANIFEST = "manifest.json"
 # The manifest is last, so that it announces a run only when the run's files are there.
@@ -17,6 +19,8 @@ FILES = (*(f"{view}.{kind}" for view in VIEWS for kind in ("parquet", "csv")), M
 
 # A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
 _FORMULA = r"^([\t\r\n]|\s*[=+\-@])"
+# The first columns of the large views. One run's rows in their order are in the order of the skus.
+_BY_PART_AND_PLACE = (["run_id", "sku", "location"], ["run_id", "sku", "from_location"])
 
 
 class _Feed(TypedDict):
@@ -33,13 +37,14 @@ def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
         "select run_id, as_of, finished_at, method from run_totals order by run_id desc limit 1"
     ).fetchall()
     types = _column_types(connection)
+    ranges = stored_ranges(connection)
     manifest = {
         "run_id": run_id,
         "as_of": as_of.isoformat(),
         "finished_at": finished_at.isoformat() + "Z",
         "method": method,
         "schema_version": schema_version(connection),
-        "feeds": {view: _write_feed(connection, view, types[view], folder) for view in VIEWS},
+        "feeds": {view: _write_feed(connection, view, types[view], folder, ranges) for view in VIEWS},
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
@@ -84,23 +89,56 @@ def _column_types(connection: DuckDBPyConnection) -> dict[str, dict[str, str]]:
 
 
 def _write_feed(
-    connection: DuckDBPyConnection, view: str, types: dict[str, str], folder: Path
+    connection: DuckDBPyConnection, view: str, types: dict[str, str], folder: Path, ranges: list[SkuRange]
 ) -> _Feed:
-    parquet, csv = (str(folder / f"{view}.{kind}") for kind in ("parquet", "csv"))
+    parquet = folder / f"{view}.parquet"
+    csv = folder / f"{view}.csv"
     # In a fixed order, so that two nights' files can be compared.
-    [(rows,)] = connection.execute(
-        f"copy (from main.{view} order by all) "
-        f"to {quoted(parquet)} (format parquet, compression zstd)"
-    ).fetchall()
+    if len(ranges) > 1 and list(types)[:3] in _BY_PART_AND_PLACE:
+        rows = _write_by_ranges(connection, view, parquet, ranges)
+    else:
+        rows = _write_parquet(connection, f"from main.{view} order by all", parquet)
     as_text = ", ".join(
         f"regexp_replace({name}, {quoted(_FORMULA)}, '''\\1') as {name}"
         if kind == "VARCHAR"
         else name
         for name, kind in types.items()
     )
-    # The view is computed once. DuckDB would take a folder's name for a pattern or for a column.
-    written = f"read_parquet({quoted(glob.escape(parquet))}, hive_partitioning = false)"
+    # The view is computed once.
     connection.execute(
-        f"copy (select {as_text} from {written}) to {quoted(csv)} (format csv, header)"
+        f"copy (select {as_text} from {_read_parquet([parquet])}) "
+        f"to {quoted(str(csv))} (format csv, header)"
     )
     return {"rows": rows, "columns": types}
+
+
+def _write_by_ranges(
+    connection: DuckDBPyConnection, view: str, parquet: Path, ranges: list[SkuRange]
+) -> int:
+    """Join and sort one range of parts at a time, which takes little memory."""
+    pieces = [parquet.with_suffix(f".{number}.piece") for number in range(len(ranges))]
+    try:
+        for skus, piece in zip(ranges, pieces, strict=True):
+            is_within, bounds = skus.as_sql()
+            connection.execute(
+                f"copy (from main.{view} where {is_within} order by all) "
+                f"to {quoted(str(piece))} (format parquet, compression lz4)",
+                bounds,
+            )
+        return _write_parquet(connection, f"from {_read_parquet(pieces)}", parquet)
+    finally:
+        for piece in pieces:
+            piece.unlink(missing_ok=True)
+
+
+def _write_parquet(connection: DuckDBPyConnection, query: str, parquet: Path) -> int:
+    [(rows,)] = connection.execute(
+        f"copy ({query}) to {quoted(str(parquet))} (format parquet, compression zstd)"
+    ).fetchall()
+    return int(rows)
+
+
+def _read_parquet(files: list[Path]) -> str:
+    # DuckDB would take a folder's name for a pattern or for a column.
+    names = ", ".join(quoted(glob.escape(str(file))) for file in files)
+    return f"read_parquet([{names}], hive_partitioning = false)"

@@ -4,6 +4,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from sparewise.actions.deciding import Decisions
+from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.results import site_rows, unpacked
 from sparewise.demand.estimate import Estimates
@@ -83,18 +84,23 @@ def load_plans(
     untouched: pl.Series,
 ) -> None:
     """Store the new plans with the inputs that they rest on. The `untouched` parts keep theirs."""
-    planned_on = catalogue.select(plans["sku"])
-    sites = site_rows(plans, catalogue.depot)
     close_rows(connection, "plans", run_id, untouched=untouched)
-    for table, state in (
-        ("plans", plans),
-        ("levels", sites),
-        ("service_kpis", sites),
-        ("lateral_flows", unpacked(plans, "flows")),
-        ("planned_parts", planned_on.parts),
-        ("planned_rates", planned_on.sites.join(estimates.rates, on=["sku", "location"])),
-    ):
-        store_state(connection, table, state, run_id, untouched=untouched)
+    store_state(connection, "plans", plans, run_id, untouched=untouched)
+    is_planned = pl.col("sku").is_in(plans["sku"].implode())
+    planned_parts = catalogue.parts.filter(is_planned)
+    store_state(connection, "planned_parts", planned_parts, run_id, untouched=untouched)
+    for skus in catalogue.ranges(plans["sku"]):
+        detailed = with_details(skus.of(plans), "locations", "flows")
+        sites = site_rows(detailed, catalogue.depot)
+        is_own = pl.col("sku").is_in(detailed["sku"].implode())
+        rates = estimates.rates.filter(is_own)
+        for table, state in (
+            ("levels", sites),
+            ("service_kpis", sites),
+            ("lateral_flows", unpacked(detailed, "flows")),
+            ("planned_rates", catalogue.sites.filter(is_own).join(rates, on=["sku", "location"])),
+        ):
+            store_state(connection, table, state, run_id, untouched=untouched, within=skus)
 
 
 def load_decisions(

@@ -61,13 +61,13 @@ def open_staged(layout: Layout) -> DuckDBPyConnection:
     return connection
 
 
-def close_staged(layout: Layout, connection: DuckDBPyConnection) -> None:
+def close_staged(layout: Layout, connection: DuckDBPyConnection, memory_limit: int | None = None) -> None:
     """Leave the staged warehouse as one compact file."""
     connection.checkpoint()  # closing would do it too, but would hide a failure
     is_compact = not layout.warehouse.exists() and not has_free_blocks(connection)
     connection.close()
     if not is_compact:
-        compact(layout.staged.warehouse)
+        compact(layout.staged.warehouse, memory_limit)
 
 
 def discard_staged(layout: Layout) -> None:

@@ -17,6 +17,8 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
 }
 _ATTEMPTS = 20
+# With less, the threads of a join or a sort have too little room to spill from.
+_BYTES_PER_THREAD = 64 * 2**20
 
 logger = logging.getLogger(__name__)
 
@@ -68,6 +70,15 @@ def connect(database: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnec
     connection = duckdb.connect(database, read_only=read_only, config=CONFIG)
     connection.execute("set enable_progress_bar = false")
     return connection
+
+
+def limit_memory(connection: duckdb.DuckDBPyConnection, limit: int | None) -> None:
+    """Make DuckDB spill beside its file above so many bytes. None gives it its own limit back."""
+    connection.execute("reset threads; reset memory_limit")
+    if limit is not None:
+        [(threads,)] = connection.execute("select current_setting('threads')").fetchall()
+        threads = min(threads, max(limit // _BYTES_PER_THREAD, 1))
+        connection.execute(f"set threads = {threads}; set memory_limit = '{limit}B'")
 
 
 def open_copy(source: Path, copy: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:

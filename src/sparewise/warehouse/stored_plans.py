@@ -1,5 +1,7 @@
 """Reads every current plan back, with the inputs on which it was made."""
 
+import shutil
+from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
@@ -10,6 +12,7 @@ from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.stored import PARTS, SITES
 from sparewise.warehouse.stored_pool import StoredPool, read_pool
+from sparewise.warehouse.versions import stored_ranges
 
 
 class PreviousPlan(NamedTuple):
@@ -19,14 +22,28 @@ class PreviousPlan(NamedTuple):
     pool: StoredPool
 
 
-def read_previous_plan(layout: Layout) -> PreviousPlan | None:
-    """The published plans and their pool, if there is a warehouse."""
+def read_previous_plan(layout: Layout, folder: Path | None = None) -> PreviousPlan | None:
+    """The published plans and their pool, if there is a warehouse. `folder` is for `plans_in`."""
     if not layout.warehouse.exists():
         return None
     with open_warehouse(layout.folder) as connection:
-        return PreviousPlan(plans_in(connection), read_pool(connection))
+        return PreviousPlan(plans_in(connection, folder), read_pool(connection))
 
 
-def plans_in(connection: DuckDBPyConnection) -> StoredPlans:
-    """The current plans of an open warehouse."""
-    return StoredPlans(*(pl.DataFrame(connection.sql(query)) for query in (PARTS, SITES)))
+def plans_in(connection: DuckDBPyConnection, folder: Path | None = None) -> StoredPlans:
+    """The current plans of an open warehouse.
+
+    Given a `folder`, a large catalogue's rows by location go there, in place of what it holds.
+    """
+    parts = pl.DataFrame(connection.sql(PARTS))
+    ranges = stored_ranges(connection)
+    if folder is None or len(ranges) == 1:
+        return StoredPlans(parts, pl.DataFrame(connection.sql(SITES)))
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True, exist_ok=True)
+    files = [folder / f"{number}.parquet" for number in range(len(ranges))]
+    for skus, file in zip(ranges, files, strict=True):
+        is_within, bounds = skus.as_sql()
+        sites = connection.sql(f"from ({SITES}) where {is_within}", params=bounds)
+        pl.DataFrame(sites).write_parquet(file, compression="lz4")
+    return StoredPlans(parts, pl.scan_parquet(files, glob=False, hive_partitioning=False))

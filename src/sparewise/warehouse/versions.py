@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from sparewise.catalogue.sku_ranges import ALL_SKUS, SkuRange, sku_ranges
 from sparewise.warehouse.schema import stored_columns
 
 NO_SKUS = pl.Series("sku", [], dtype=pl.String)
@@ -19,26 +20,47 @@ def store_state(
     *,
     untouched: pl.Series = NO_SKUS,
     part_columns: Sequence[str] = ("sku",),
+    within: SkuRange | None = None,
 ) -> None:
     """Make `state` what the table holds from this run on, but for the `untouched` parts' rows.
 
-    A row is a part's if any of the `part_columns` has its code.
+    A row is a part's if any of the `part_columns` has its code. With `within`, the state is that of
+    one range of parts, and the other rows stay.
     """
     columns = stored_columns(connection, table)
+    state = state.select(columns)
+    ranges = [within or ALL_SKUS]
+    if within is None and "sku" in columns:
+        ranges = sku_ranges(state["sku"], len(state))
     is_same = " and ".join(f"old.{name} is not distinct from new.{name}" for name in columns)
-    current = f"(select rowid as row_id, * from store.{table} where until_run_id is null)"
-    with _offered(connection, state.select(columns), untouched, part_columns) as is_touched:
-        connection.execute(
-            f"update store.{table} set until_run_id = ? where rowid in (select row_id "
-            f"from {current} as old anti join incoming as new on {is_same} where {is_touched})",
-            [run_id],
+    for skus in ranges:
+        is_within, bounds = skus.as_sql()
+        current = (
+            f"(select rowid as row_id, * from store.{table} "
+            f"where until_run_id is null and {is_within})"
         )
-        connection.execute(
-            f"insert into store.{table} by name select ? as from_run_id, new.* "
-            f"from incoming as new anti join {current} as old on {is_same} "
-            f"order by {', '.join(columns[:2])}",
-            [run_id],
-        )
+        with _offered(connection, skus.of(state), untouched, part_columns) as is_touched:
+            connection.execute(
+                f"update store.{table} set until_run_id = ? where rowid in (select row_id "
+                f"from {current} as old anti join incoming as new on {is_same} where {is_touched})",
+                [run_id, *bounds],
+            )
+            connection.execute(
+                f"insert into store.{table} by name select ? as from_run_id, new.* "
+                f"from incoming as new anti join {current} as old on {is_same} "
+                f"order by {', '.join(columns[:2])}",
+                [run_id, *bounds],
+            )
+
+
+def stored_ranges(connection: DuckDBPyConnection) -> list[SkuRange]:
+    """Ranges in which to read the current plans' rows by location and by lane."""
+    skus = pl.DataFrame(connection.sql("select sku from store.plans where until_run_id is null"))
+    [(rows,)] = connection.sql(
+        "select greatest((select count(*) from store.levels where until_run_id is null), "
+        "(select count(*) from store.lateral_flows where until_run_id is null))"
+    ).fetchall()
+    return sku_ranges(skus["sku"], rows)
 
 
 def close_rows(

@@ -98,7 +98,7 @@ def held_frontiers(stored: StoredPlans, skus: pl.Series, basis: Basis) -> pl.Dat
     named_demands = {f"demand_{place}": each for place, each in enumerate(demands)}
     named_figures = {f"figure_{place}": each for place, each in enumerate(figures)}
     from_sites = (
-        stored.sites.filter(pl.col("sku").is_in(skus.implode()))
+        stored.sites_of(skus)
         .sort("sku", "location")
         .group_by("sku")
         .agg(**named_demands, **named_figures)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from sparewise.catalogue.batches import Execute
+from sparewise.catalogue.details import SAVED_IN
 from sparewise.catalogue.part_task import PartTask
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of
 from sparewise.catalogue.pooling.params import PoolingParams
@@ -75,7 +76,8 @@ class PoolWork:
     def keep_results(self, rows: pl.DataFrame) -> None:
         """Record these plans or errors, in place of any earlier ones for the same parts."""
         earlier = self.results.join(rows, on="sku", how="anti")
-        self.results = pl.concat([earlier, rows], how="diagonal").select(*RESULT_SCHEMA)
+        kept = pl.selectors.by_name(*RESULT_SCHEMA, SAVED_IN, require_all=False)
+        self.results = pl.concat([earlier, rows.select(kept)], how="diagonal")
 
     def changed_frontiers(self) -> pl.DataFrame:
         """The frontiers to store: those that a task changed, unless the part later failed."""

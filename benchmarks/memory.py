@@ -73,7 +73,9 @@ def main():
     peaks = [peaks_of(parts, arguments) for parts in sizes]
     if len(sizes) > 1:
         first, later = (peaks[-1] - peaks[0]) / (sizes[-1] - sizes[0]) / 1e3
-        print(f"One more part adds {first:.1f} kB to a first night, and {later:.1f} kB to the next.")
+        print(
+            f"One more part adds {first:.1f} kB to a first night, and {later:.1f} kB to the next."
+        )
 
 
 if __name__ == "__main__":

@@ -1,9 +1,26 @@
 -- One row per part and location whose level or quantity differs from the previous run's or from
 -- those in use. A level that is new or gone counts as a change from or to zero.
 with kept as (
-    select run_id, sku, location, base_stock, previous_base_stock, current_base_stock,
-        order_quantity, previous_order_quantity, current_reorder_point
-    from $schema.recommendations
+    /* As in recommendations, but without its join to service_kpis, which takes much memory. */
+    select
+        runs.run_id,
+        levels.sku,
+        levels.location,
+        levels.base_stock,
+        earlier.base_stock as previous_base_stock,
+        given.current_base_stock,
+        levels.order_quantity,
+        earlier.order_quantity as previous_order_quantity,
+        coalesce(given.current_reorder_point, given.current_base_stock - 1) as current_reorder_point
+    from $runs as runs
+    join store.levels as levels on holds(levels, runs.run_id)
+    join store.parts as parts on parts.sku = levels.sku and holds(parts, runs.run_id)
+    left join store.levels as earlier
+        on earlier.sku = levels.sku
+        and earlier.location = levels.location
+        and holds(earlier, runs.previous_run_id)
+    left join store.part_locations as given
+        on given.sku = levels.sku and given.location = levels.location and holds(given, runs.run_id)
 ),
 
 gone as (

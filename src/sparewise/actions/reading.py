@@ -22,6 +22,8 @@ from sparewise.inputs.tables.order_terms import SMALLEST_LOT
 from sparewise.model.network import Floats, Ints
 from sparewise.model.part import DAYS_PER_YEAR
 
+_RATE_COLUMNS = ("transit_days", "demand_per_year", "is_rate_given", "rate_cv")
+
 
 class _Grid:
     """Lays out frames that have `sku` and `location` as arrays by `[row, site]`."""
@@ -58,7 +60,7 @@ def read_today(
     master = _master(inputs, levels, current)
     grid = _Grid(master, locations)
     planned = grid.place(levels)
-    rates = grid.place(catalogue.sites)
+    rates = grid.place(catalogue.sites.select("sku", "location", *_RATE_COLUMNS))
     transit_days = grid.sums(rates, "transit_days")
     lanes = _lanes(inputs)
     open_orders = _with_arrivals(

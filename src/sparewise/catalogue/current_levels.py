@@ -7,11 +7,11 @@ from typing import ClassVar, TypedDict
 import numpy as np
 import polars as pl
 
-from sparewise.catalogue.batches import Execute
 from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.record_schema import schema_of
+from sparewise.catalogue.sku_ranges import ALL_SKUS, SkuRange
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.evaluators import evaluate_rules
 from sparewise.model.network import build_network
@@ -114,11 +114,12 @@ def _services(figures: Evaluation | LocationResult) -> dict[str, object]:
     return {name: getattr(figures, name) for name in _SERVICES}
 
 
-def current_levels(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
+def current_levels(inputs: Inputs, catalogue: Catalogue, skus: SkuRange = ALL_SKUS) -> pl.DataFrame:
     """`sku`, `location` and the `RULE_COLUMNS`. Once any level is given, a blank counts as zero."""
     given = inputs.part_locations.rename({"current_base_stock": "base_stock"})
-    sites = catalogue.sites.select("sku", "location").filter(given["base_stock"].count() > 0)
-    levels = sites.join(given, on=["sku", "location"], how="left")
+    sites = skus.of(catalogue.sites.select("sku", "location"))
+    sites = sites.filter(given["base_stock"].count() > 0)
+    levels = sites.join(skus.of(given), on=["sku", "location"], how="left")
     level = pl.col("base_stock").fill_null(0)
     point = pl.col("current_reorder_point").fill_null(level - 1)
     is_up_to = pl.col("current_order_quantity").is_null() & (level - point > 1)
@@ -141,16 +142,15 @@ def is_other_rule(suffix: str) -> pl.Expr:
     )
 
 
-def evaluate_current(
-    levels: pl.DataFrame, planned: pl.DataFrame, depot: str, execute: Execute
-) -> pl.DataFrame:
-    """Rows of `CURRENT_SCHEMA` for these `levels`. `planned` has the plan's, in the same form."""
+def compare_with_plan(levels: pl.DataFrame, planned: pl.DataFrame, depot: str) -> pl.DataFrame:
+    """`by_part`, and whether each part `differs`. `planned` has the form of `levels`."""
     both = levels.join(planned, on=["sku", "location"], suffix="_planned")
-    parts = by_part(both, depot, is_other_rule("_planned").any().alias("differs"))
-    same = parts.filter(~pl.col("differs")).select("sku", pl.col("base_stock").list.sum())
-    found = [same, levels.join(same, on="sku", how="semi")]
-    differing = parts.filter("differs").drop("differs")
-    if not differing.is_empty():
-        rows = with_details(execute(EvaluateCurrent(), differing), "rows").drop_nulls("rows")
-        found.append(rows.select("sku", "rows").explode("rows").unnest("rows"))
+    return by_part(both, depot, is_other_rule("_planned").any().alias("differs"))
+
+
+def current_rows(as_planned: pl.DataFrame, evaluated: pl.DataFrame) -> pl.DataFrame:
+    """Rows of `CURRENT_SCHEMA`, from levels that equal the plan's and from `EvaluateCurrent`."""
+    totals = as_planned.group_by("sku").agg(pl.col("base_stock").sum())
+    rows = with_details(evaluated, "rows").select("sku", "rows").drop_nulls("rows")
+    found = [totals, as_planned, rows.explode("rows").unnest("rows")]
     return pl.concat([CURRENT_SCHEMA.to_frame(), *found], how="diagonal")

@@ -21,10 +21,9 @@ class SkuRange(NamedTuple):
     first: str | None = None
     end: str | None = None
 
-    @property
-    def contains(self) -> pl.Expr:
-        """Whether a row is in the range. One without a sku is in the first range."""
-        sku = pl.col("sku")
+    def contains_in(self, column: str) -> pl.Expr:
+        """Whether the sku in this column is in the range. A null is in the first range."""
+        sku = pl.col(column)
         is_in = pl.lit(True)
         if self.first is not None:
             is_in &= sku >= self.first
@@ -34,10 +33,10 @@ class SkuRange(NamedTuple):
 
     def of(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows in the range."""
-        return rows if self == ALL_SKUS else rows.filter(self.contains)
+        return rows if self == ALL_SKUS else rows.filter(self.contains_in("sku"))
 
     def as_sql(self) -> tuple[str, list[str]]:
-        """`contains` as a condition, with the values of its parameters."""
+        """`contains_in` as a condition, with the values of its parameters."""
         conditions = ["true"]
         if self.first is not None:
             conditions.append("sku >= ?")

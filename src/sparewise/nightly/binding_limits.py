@@ -20,7 +20,9 @@ def with_binding_limits(
         sites = skus.of(catalogue.sites).join(plan.levels_within(skus), on=["sku", "location"])
         level_count += len(sites)
         for name in counts:
-            counts[name] += len(sites.filter(pl.col("base_stock") == pl.col(name), pl.col(name) > 0))
+            counts[name] += len(
+                sites.filter(pl.col("base_stock") == pl.col(name), pl.col(name) > 0)
+            )
     figures = "".join(
         f"{name} decides {n:,} of {level_count:,} levels. " for name, n in counts.items() if n
     )

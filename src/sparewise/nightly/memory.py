@@ -11,7 +11,7 @@ from sparewise.inputs.bundle import Inputs
 
 Result = TypeVar("Result")
 
-_LEAST_BYTES = 128 * 2**20
+_LEAST_BYTES = 96 * 2**20
 _BYTES_PER_ROW = 100
 
 logger = logging.getLogger(__name__)
@@ -42,7 +42,9 @@ class DuckDBMemory:
             # Arrow and Polars pass on only the words of DuckDB's error.
             if self.limit is None or "Out of Memory Error" not in str(error):
                 raise
-            logger.info("DuckDB needs more than %d MB, so its limit is lifted.", self.limit // 10**6)
+            logger.info(
+                "DuckDB needs more than %d MB, so its limit is lifted.", self.limit // 10**6
+            )
         return work(None)
 
 

@@ -19,7 +19,7 @@ from sparewise.inputs.bundle import Inputs
 from sparewise.nightly import steps
 from sparewise.nightly.binding_limits import with_binding_limits
 from sparewise.nightly.checkpoints import Checkpoints
-from sparewise.nightly.current import refresh_current
+from sparewise.nightly.current import CurrentFigures, refresh_current
 from sparewise.nightly.draft import DraftWarehouse
 from sparewise.nightly.guards.sequence import Guards
 from sparewise.nightly.memory import DuckDBMemory, release_freed_memory
@@ -52,7 +52,6 @@ class Night:
     """Take the steps in order, each once. A step that has failed may be tried again."""
 
     inputs: Inputs
-    forecast: steps.Forecast
     plan: steps.NightPlan
     summary: Summary
 
@@ -67,11 +66,19 @@ class Night:
         self._past = runs.read_past(layout)
         discard_staged(layout)  # a killed run's copy may be what fills the disk
         self.run = runs.start_run(layout, request.folder, self._past)
+        self._forecast: steps.Forecast | None = None
         self._guards = Guards(request)
         self._memory = DuckDBMemory()
         self._draft = DraftWarehouse(layout, self._memory)
         self._checkpoints = Checkpoints(layout.work / "batches")
         self._steps_left = list(STEP_TITLES)
+
+    @property
+    def forecast(self) -> steps.Forecast:
+        """Publishing lets go of it, to make room. It is made again if that step is tried again."""
+        if self._forecast is None:
+            self._forecast = steps.estimate(self.inputs)
+        return self._forecast
 
     def sql(self, query: str) -> pl.DataFrame:
         """Read the night's warehouse. The views of steps still to come hold the last plan."""
@@ -97,7 +104,6 @@ class Night:
 
     def estimate(self) -> None:
         with self._step("estimate"):
-            self.forecast = steps.estimate(self.inputs)
             self.progress.found(self.forecast.estimates.issues)
             self._draft.add(self._load_estimates)
 
@@ -115,10 +121,10 @@ class Night:
 
             execute = in_batches(catalogue, steps.rules_of(inputs.settings), work.run)
             stored = previous.plans if previous else None
-            current, kept = refresh_current(inputs, catalogue, stored, plan.outcome, execute)
+            current = refresh_current(inputs, catalogue, stored, plan.outcome, execute)
             issues = pl.concat([long_lot_issues(inputs, catalogue), plan.outcome.issues])
             self.progress.found(issues)
-            self._draft.add(lambda connection: self._load_plan(connection, current, kept, issues))
+            self._draft.add(lambda connection: self._load_plan(connection, current, issues))
 
     def decide(self) -> None:
         with self._step("decide"):
@@ -134,6 +140,8 @@ class Night:
     def publish(self) -> None:
         with self._step("publish"):
             self._draft.finish(self._complete_run)
+            self._forecast = None
+            release_freed_memory()
             self.summary, warnings = steps.publish(
                 self._layout, self._runner.check_before_publishing, self._memory
             )
@@ -231,11 +239,9 @@ class Night:
     def _load_plan(
         self,
         connection: DuckDBPyConnection,
-        current: pl.DataFrame,
-        current_kept: pl.Series,
-        plan_issues: pl.DataFrame,
+        current: CurrentFigures,
+        plan_issues: pl.DataFrame
     ) -> None:
-        """`current` has new figures for the levels in use. The `current_kept` parts have none."""
         run_id = self.run.run_id
         estimates, catalogue = self.forecast
         outcome = self.plan.outcome
@@ -249,7 +255,8 @@ class Night:
         )
         load_pool(connection, run_id, self.plan.pool, outcome.untouched)
         store_state(connection, "stale_parts", outcome.stale, run_id)
-        store_state(connection, "current_kpis", current, run_id, untouched=current_kept)
+        for skus, rows in current.by_range(self.inputs, catalogue):
+            store_state(connection, "current_kpis", rows, run_id, untouched=current.kept, within=skus)
         input_issues = with_binding_limits(self.inputs.issues, catalogue, self.plan)
         issues = pl.concat([input_issues, estimates.issues, plan_issues])
         loading.load_issues(connection, run_id, issues)

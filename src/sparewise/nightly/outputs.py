@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from sparewise.nightly.memory import release_freed_memory
 from sparewise.report.page import write_report
 from sparewise.report.summary import Summary
 from sparewise.report.workbook import write_workbook
@@ -29,6 +30,7 @@ def write_staged_report(staged: Layout, memory_limit: int | None = None) -> Summ
     """Write the workbook and the report from the staged warehouse."""
     with _reading(staged, memory_limit) as connection:
         write_workbook(connection, staged.workbook)
+        release_freed_memory()
         return write_report(connection, staged.report)
 
 

@@ -151,7 +151,9 @@ def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | N
     return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current)
 
 
-def publish(layout: Layout, last_check: Callable[[], None], memory: DuckDBMemory | None = None) -> tuple[Summary, list[str]]:
+def publish(
+    layout: Layout, last_check: Callable[[], None], memory: DuckDBMemory | None = None
+) -> tuple[Summary, list[str]]:
     """Write the other outputs from the staged warehouse, and put them all in place.
 
     Nothing is replaced if `last_check` raises. Gives the summary, and warnings for the user.

@@ -15,7 +15,7 @@ _ROWS_AT_ONCE = 10_000
 def query_frames(
     connection: DuckDBPyConnection, name: str, **parameters: object
 ) -> Iterator[pl.DataFrame]:
-    """The rows of the query of this name in sql/report/. Some frames are empty, so there is always one.
+    """The rows of the query of this name in sql/report/, in at least one frame.
 
     A query with the parameters `$first` and `$end` is run for one range of parts after another.
     The connection must run no other query until the last frame has been taken.

@@ -53,7 +53,9 @@ def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = E
                     file.write(piece.encode())
 
 
-def _frames(connection: DuckDBPyConnection, sheet: Worksheet, today: DayList | None) -> Iterable[pl.DataFrame]:
+def _frames(
+    connection: DuckDBPyConnection, sheet: Worksheet, today: DayList | None
+) -> Iterable[pl.DataFrame]:
     if today and sheet.query == "day_totals":
         totals: list[tuple[str, int | None, float | None]] = [
             (f"To {kind['action']}", kind["actions"], kind["value"]) for kind in today.kinds

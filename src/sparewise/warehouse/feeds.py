@@ -44,7 +44,9 @@ def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
         "finished_at": finished_at.isoformat() + "Z",
         "method": method,
         "schema_version": schema_version(connection),
-        "feeds": {view: _write_feed(connection, view, types[view], folder, ranges) for view in VIEWS},
+        "feeds": {
+            view: _write_feed(connection, view, types[view], folder, ranges) for view in VIEWS
+        },
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
@@ -89,7 +91,11 @@ def _column_types(connection: DuckDBPyConnection) -> dict[str, dict[str, str]]:
 
 
 def _write_feed(
-    connection: DuckDBPyConnection, view: str, types: dict[str, str], folder: Path, ranges: list[SkuRange]
+    connection: DuckDBPyConnection,
+    view: str,
+    types: dict[str, str],
+    folder: Path,
+    ranges: list[SkuRange],
 ) -> _Feed:
     parquet = folder / f"{view}.parquet"
     csv = folder / f"{view}.csv"

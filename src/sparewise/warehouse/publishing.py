@@ -61,7 +61,9 @@ def open_staged(layout: Layout) -> DuckDBPyConnection:
     return connection
 
 
-def close_staged(layout: Layout, connection: DuckDBPyConnection, memory_limit: int | None = None) -> None:
+def close_staged(
+    layout: Layout, connection: DuckDBPyConnection, memory_limit: int | None = None
+) -> None:
     """Leave the staged warehouse as one compact file."""
     connection.checkpoint()  # closing would do it too, but would hide a failure
     is_compact = not layout.warehouse.exists() and not has_free_blocks(connection)

@@ -18,7 +18,7 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 _ATTEMPTS = 20
 # With less, the threads of a join or a sort have too little room to spill from.
-_BYTES_PER_THREAD = 64 * 2**20
+_BYTES_PER_THREAD = 48 * 2**20
 
 logger = logging.getLogger(__name__)
 
@@ -79,6 +79,9 @@ def limit_memory(connection: duckdb.DuckDBPyConnection, limit: int | None) -> No
         [(threads,)] = connection.execute("select current_setting('threads')").fetchall()
         threads = min(threads, max(limit // _BYTES_PER_THREAD, 1))
         connection.execute(f"set threads = {threads}; set memory_limit = '{limit}B'")
+        # Each thread would otherwise keep 128 MiB that it has freed, on top of the limit.
+        connection.execute("set allocator_flush_threshold = '8MiB'")
+        connection.execute("set allocator_bulk_deallocation_flush_threshold = '8MiB'")
 
 
 def open_copy(source: Path, copy: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
 from sparewise.catalogue.allocation.choosing import allocate
 from sparewise.catalogue.allocation.problem import ROUNDING, Problem
@@ -66,14 +67,17 @@ class Pool:
         options: CatalogueOptions,
         params: PoolingParams = DEFAULT_POOLING,
     ) -> None:
-        self.parts = parts
         self.options = options
         self.params = params
         self.basis = basis_of(options)
         self.targets = list_targets(options)
         point_counts = parts["figures"].list.len().to_numpy().astype(np.int64) // self.basis.width
         self.starts = np.append(0, point_counts.cumsum())
-        self.figures = np.array(parts["figures"].explode()).reshape(-1, self.basis.width)
+        figures = parts["figures"].explode().to_numpy(writable=True)
+        self.figures = figures.reshape(-1, self.basis.width)
+        # The frame's column becomes a view of the array, so that the pool holds the figures once.
+        lists = pa.LargeListArray.from_arrays(self.starts * self.basis.width, figures)
+        self.parts = parts.with_columns(figures=pl.Series(lists))
         self.unit_costs = np.array(parts["unit_cost"])
         self.catalogue_shares = self.shares(Target("catalogue", CATALOGUE_NAME, 0, 0.0))
 

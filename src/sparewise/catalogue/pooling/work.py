@@ -69,8 +69,12 @@ class PoolWork:
         self.frontiers = pl.concat([others, done.select(*FRONTIER_SCHEMA), held]).sort("sku")
         if len(self.frontiers):
             master = self.start.master.select(MASTER_COLUMNS)
-            parts = self.frontiers.join(master, on="sku", maintain_order="left")
-            self.pool = Pool(parts, self._options, self.params)
+            # A join of the whole frame would copy every frontier.
+            own = self.frontiers.select("sku").join(master, on="sku", maintain_order="left")
+            if len(own) < len(self.frontiers):
+                self.frontiers = self.frontiers.join(own, on="sku", how="semi", maintain_order="left")
+            self.pool = Pool(self.frontiers.hstack(own.drop("sku")), self._options, self.params)
+            self.frontiers = self.pool.parts.select(*FRONTIER_SCHEMA)
         return done
 
     def keep_results(self, rows: pl.DataFrame) -> None:

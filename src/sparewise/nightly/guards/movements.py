@@ -11,12 +11,14 @@ from typing import NamedTuple
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from sparewise.catalogue.sku_ranges import sku_ranges
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.warehouse.runs import utc_now
 
 _SITE = ["sku", "location"]
 _LINE = [*_SITE, "order_id", "due_on", "from_location"]
+_SITE_FIGURES = [*_SITE, "on_hand", "on_hand_before", "used", "promised"]
 _IS_PURCHASE = pl.col("from_location").is_null()
 _QUANTITY = pl.col("quantity")
 # A site is emptied in the weeks before it closes.
@@ -64,7 +66,10 @@ def read_last_night(connection: DuckDBPyConnection, inputs: Inputs) -> LastNight
         return pl.DataFrame(connection.sql(query, params=list(parameters)))
 
     snapshot = Snapshot(
-        rows("from store.stock_positions where until_run_id is null"),
+        rows(
+            "select sku, location, on_hand, backorders, promised, base_stock "
+            "from store.stock_positions where until_run_id is null"
+        ),
         rows("from store.open_orders where until_run_id is null"),
         rows("select * exclude (reason) from store.actions where run_id = ?", run_id),
     )
@@ -102,26 +107,33 @@ def measure_movements(
         return frame.join(successors, on="sku").with_columns(sku="current_sku").drop("current_sku")
 
     lines = by_successor(_lines(before.open_orders, now.open_orders))
-    facts = by_successor(_facts(last, now, _unseen_demand(last, inputs, rates)))
     arrivals = lines.select(
         *_SITE,
         delivered=pl.when(_IS_PURCHASE).then("closed"),
         transferred=pl.when(~_IS_PURCHASE).then("closed"),
         grown="grown",
     )
-    sites = pl.concat([facts, arrivals], how="diagonal_relaxed").group_by(_SITE).sum()
     is_open = pl.col("location").is_in(open_sites(inputs.locations, inputs.as_of).implode())
     is_old = pl.col("location").is_in(before.positions["location"].unique().implode())
-    sites = sites.with_columns(
-        used=pl.max_horizontal("demand", "unseen_demand") + pl.col("backorders_before"),
-        # What a closed site had may be anywhere or gone, and a new site brings its own stock.
-        released=pl.when(~is_open).then(pl.col("on_hand_before") + pl.col("delivered")),
-        brought=pl.when(~is_old).then("on_hand"),
-    )
+    unseen_demand = _unseen_demand(last, inputs, rates)
+    by_site = []
+    by_part = []
+    for skus in sku_ranges(successors["current_sku"], len(now.positions)):
+        own = successors.filter(skus.contains_in("current_sku"))["sku"]
+        facts = by_successor(_facts(last, now, unseen_demand, own))
+        sites = pl.concat([facts, skus.of(arrivals)], how="diagonal_relaxed").group_by(_SITE).sum()
+        sites = sites.with_columns(
+            used=pl.max_horizontal("demand", "unseen_demand") + pl.col("backorders_before"),
+            # What a closed site had may be anywhere or gone, and a new site brings its own stock.
+            released=pl.when(~is_open).then(pl.col("on_hand_before") + pl.col("delivered")),
+            brought=pl.when(~is_old).then("on_hand"),
+        )
+        by_part.append(sites.drop("location").group_by("sku").sum())
+        by_site.append(sites.filter(is_open & is_old).select(_SITE_FIGURES).sort(_SITE))
     has_shipments = before.open_orders["is_shipped"].any() or now.open_orders["is_shipped"].any()
-    parts = _unexplained(sites.drop("location").group_by("sku").sum(), has_shipments=has_shipments)
+    parts = _unexplained(pl.concat(by_part), has_shipments=has_shipments)
     parts = parts.join(inputs.parts.select("sku", "unit_cost"), on="sku")
-    return Movements(sites.filter(is_open & is_old).sort(_SITE), parts.sort("sku"), lines)
+    return Movements(pl.concat(by_site), parts.sort("sku"), lines)
 
 
 def _lines(before: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
@@ -142,15 +154,17 @@ def _lines(before: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _facts(last: LastNight, now: Snapshot, unseen_demand: pl.DataFrame) -> pl.DataFrame:
-    """Rows to add up by part and location. A move counts at its sender."""
+def _facts(last: LastNight, now: Snapshot, unseen_demand: pl.DataFrame, skus: pl.Series) -> pl.DataFrame:
+    """These parts' rows to add up by location. A move counts at its sender."""
+    is_own = pl.col("sku").is_in(skus.implode())
     frames = [
-        last.demand.select(*_SITE, demand=_QUANTITY.clip(0), returned=(-_QUANTITY).clip(0)),
-        unseen_demand,
+        last.demand.filter(is_own).select(*_SITE, demand=_QUANTITY.clip(0), returned=(-_QUANTITY).clip(0)),
+        unseen_demand.filter(is_own),
     ]
     action = pl.col("action")
     is_move = action.is_in(["ship", "transfer"])
-    for suffix, (positions, orders, actions) in (("_before", last.snapshot), ("", now)):
+    for suffix, snapshot in (("_before", last.snapshot), ("", now)):
+        positions, orders, actions = (rows.filter(is_own) for rows in snapshot)
         held = positions.select(*_SITE, "on_hand", "backorders", "promised", "base_stock")
         ordered = orders.select(
             *_SITE,

@@ -23,7 +23,7 @@ from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.schema import RUN_VIEWS
 from tests.folders import AS_OF, edit, write_folder
 from tests.plans import warehouse_alone
-from tests.properties import seeded
+from tests.strategies import seeded
 
 
 def as_if_large(patch):
@@ -36,13 +36,16 @@ def two_nights(root, settings):
     """On the second, parts at both ends are gone, one is set aside, and most are busier."""
 
     def night(parts, rates, stock):
-        folder = write_folder(root / "inputs", parts=parts, rates=rates)
-        (folder / "planning.toml").write_text(settings)
+        folder = write_folder(root / "inputs", parts=parts, rates=rates, settings=settings)
+        sites = pl.read_csv(folder / "part_locations.csv")
+        in_use = sites.with_columns(current_base_stock=pl.int_range(pl.len()) % (5 + stock))
+        in_use.write_csv(folder / "part_locations.csv")
         lines = [f"P{part:02},East,{(part + stock) % 4}\n" for part in range(1, parts)]
         (folder / "stock.csv").write_text("".join(["sku,location,on_hand\n", *lines]))
         return folder
 
-    options = {"as_of": AS_OF, "method": "metric", "force": True}
+    root.mkdir()
+    options = {"as_of": AS_OF, "force": True}
     with warehouse_alone():
         run_plan(night(20, {}, 0), root / "output", **options)
     folder = night(19, dict.fromkeys(range(6, 17), 3), 1)
@@ -52,14 +55,20 @@ def two_nights(root, settings):
 
 
 @pytest.mark.parametrize(
-    "settings", ["", pytest.param("[catalogue]\ndirect_service_target = 0.9", marks=pytest.mark.slow)]
+    "settings",
+    ["", pytest.param("[catalogue]\ndirect_service_target = 0.9", marks=pytest.mark.slow)],
 )
 def test_ranges_change_no_output(tmp_path, monkeypatch, settings):
     def outputs_of(output):
         feeds = {view: pl.read_parquet(output / "feeds" / f"{view}.parquet") for view in RUN_VIEWS}
         with open_warehouse(output) as connection, ZipFile(output / "plan.xlsx") as workbook:
             sheets = {name: workbook.read(name).count(b"<c ") for name in workbook.namelist()}
-            return feeds, dict(data_blocks(connection)), sheets, sorted(os.listdir(output / "feeds"))
+            return (
+                feeds,
+                dict(data_blocks(connection)),
+                sheets,
+                sorted(os.listdir(output / "feeds")),
+            )
 
     feeds, *others = outputs_of(two_nights(tmp_path / "whole", settings))
     as_if_large(monkeypatch)

@@ -237,10 +237,7 @@ class Night:
         loading.load_issues(connection, run_id, pl.concat([self.inputs.issues, estimates.issues]))
 
     def _load_plan(
-        self,
-        connection: DuckDBPyConnection,
-        current: CurrentFigures,
-        plan_issues: pl.DataFrame
+        self, connection: DuckDBPyConnection, current: CurrentFigures, plan_issues: pl.DataFrame
     ) -> None:
         run_id = self.run.run_id
         estimates, catalogue = self.forecast
@@ -256,7 +253,9 @@ class Night:
         load_pool(connection, run_id, self.plan.pool, outcome.untouched)
         store_state(connection, "stale_parts", outcome.stale, run_id)
         for skus, rows in current.by_range(self.inputs, catalogue):
-            store_state(connection, "current_kpis", rows, run_id, untouched=current.kept, within=skus)
+            store_state(
+                connection, "current_kpis", rows, run_id, untouched=current.kept, within=skus
+            )
         input_issues = with_binding_limits(self.inputs.issues, catalogue, self.plan)
         issues = pl.concat([input_issues, estimates.issues, plan_issues])
         loading.load_issues(connection, run_id, issues)

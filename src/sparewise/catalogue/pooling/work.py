@@ -72,7 +72,9 @@ class PoolWork:
             # A join of the whole frame would copy every frontier.
             own = self.frontiers.select("sku").join(master, on="sku", maintain_order="left")
             if len(own) < len(self.frontiers):
-                self.frontiers = self.frontiers.join(own, on="sku", how="semi", maintain_order="left")
+                self.frontiers = self.frontiers.join(
+                    own, on="sku", how="semi", maintain_order="left"
+                )
             self.pool = Pool(self.frontiers.hstack(own.drop("sku")), self._options, self.params)
             self.frontiers = self.pool.parts.select(*FRONTIER_SCHEMA)
         return done

@@ -154,11 +154,15 @@ def _lines(before: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _facts(last: LastNight, now: Snapshot, unseen_demand: pl.DataFrame, skus: pl.Series) -> pl.DataFrame:
+def _facts(
+    last: LastNight, now: Snapshot, unseen_demand: pl.DataFrame, skus: pl.Series
+) -> pl.DataFrame:
     """These parts' rows to add up by location. A move counts at its sender."""
     is_own = pl.col("sku").is_in(skus.implode())
     frames = [
-        last.demand.filter(is_own).select(*_SITE, demand=_QUANTITY.clip(0), returned=(-_QUANTITY).clip(0)),
+        last.demand.filter(is_own).select(
+            *_SITE, demand=_QUANTITY.clip(0), returned=(-_QUANTITY).clip(0)
+        ),
         unseen_demand.filter(is_own),
     ]
     action = pl.col("action")

@@ -67,7 +67,7 @@ def test_ranges_change_no_output(tmp_path, monkeypatch, settings):
                 feeds,
                 dict(data_blocks(connection)),
                 sheets,
-                sorted(os.listdir(output / "feeds")),
+                sorted(path.name for path in (output / "feeds").iterdir()),
             )
 
     feeds, *others = outputs_of(two_nights(tmp_path / "whole", settings))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sparewise.compiled import inner_kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints
+from sparewise.model.simulation.branchless import choose
 
 # The length of a warm-up, in horizons. It is more than one, since with laterals the state depends
 # on demand that is a little older than the longest lead time.
@@ -65,8 +66,8 @@ def draw_arrivals(
         candidates = site_count
         while candidates > 1:
             half = candidates >> 1
-            if point >= cumulative_rates[np.uint64(site + half - 1)]:  # TRICK
-                site += half
+            is_beyond = point >= cumulative_rates[np.uint64(site + half - 1)]
+            site += choose(is_beyond, half, 0)
             candidates -= half
         return site
 

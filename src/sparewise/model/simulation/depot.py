@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sparewise.compiled import inner_kernel
 from sparewise.model.network import Floats, Ints
+from sparewise.model.simulation.branchless import choose
 from sparewise.model.simulation.streams import OrderStream
 
 
@@ -71,41 +72,46 @@ def ship(
     days = orders.days
     units = orders.units
 
-    def record(shipment: int, order: int, size: int, ready_day: float) -> None:
-        room.orders[shipment] = order
-        room.units[shipment] = size
-        room.ready_days[shipment] = ready_day
-
     # The drawdown is S less the position: units that were asked for, and are not bought yet.
     # It starts at one of step - 1, 2 step - 1, ..., quantity - 1, as the stream's phase says.
     # Those are the lowest positions that the depot can be left in, so the promise is a safe one.
     drawdown = int(orders.lot_phase * (quantity // step)) * step + step - 1
-    # The supply in use: how many units are left of it, and from which day they are at the depot.
-    available = depot_stock - drawdown
-    ready_day = -np.inf
-    trigger = 0
-    count = 0
-    for order in range(len(days)):
-        unfilled = units[order]
-        while available < unfilled:
-            arrival_day = days[trigger] + lead_days
-            # If the next supply is on the shelf already, both can leave as one shipment.
-            # If it is still to come, the available units leave without it.
-            if arrival_day >= days[order] and available > 0:
-                record(count, order, available, ready_day)
-                count += 1
-                unfilled -= available
-                available = 0
-            bought = units[trigger]
-            if quantity > 1:
-                drawdown += units[trigger]
-                # Most orders buy no lot, and the test saves them a slow division.
-                bought = drawdown // quantity * quantity if drawdown >= quantity else 0
-                drawdown -= bought
-            available += bought
-            ready_day = arrival_day
-            trigger += 1
-        record(count, order, unfilled, ready_day)
-        count += 1
-        available -= unfilled
+    if len(days) == 0:
+        return Shipments(room.orders[:0], room.units[:0], room.ready_days[:0])
+    one = np.uint64(1)
+    last = np.uint64(len(days) - 1)
+    order = np.uint64(0)
+    trigger = np.uint64(0)
+    count = np.uint64(0)
+    # Running totals of units: asked for up to this order, supplied before this trigger, shipped.
+    asked = units[0]
+    supplied = depot_stock - drawdown
+    shipped = 0
+    # Each turn finishes the order or takes the next supply. It writes a shipment in either case,
+    # which the next turn overwrites unless it was counted.
+    while order <= last:
+        is_filled = supplied >= asked
+        filled = choose(is_filled, asked, supplied)
+        room.orders[count] = order
+        room.units[count] = filled - shipped
+        room.ready_days[count] = days[trigger - one] + lead_days if trigger else -np.inf
+
+        # If the next supply is on the shelf already, both can leave as one shipment.
+        # If it is still to come, the available units leave without it.
+        next_trigger = min(trigger, last)
+        is_to_come = days[next_trigger] + lead_days >= days[order]
+        leaves = is_filled | (is_to_come & (filled > shipped))
+        count += np.uint64(leaves)
+        shipped = choose(leaves, filled, shipped)
+
+        bought = choose(is_filled, 0, units[next_trigger])
+        if quantity > 1:
+            drawdown += bought
+            # Most orders buy no lot, and the test saves them a slow division.
+            bought = drawdown // quantity * quantity if drawdown >= quantity else 0
+            drawdown -= bought
+        supplied += bought
+        asked += choose(is_filled, units[min(order + one, last)], 0)
+        trigger += np.uint64(not is_filled)
+        order += np.uint64(is_filled)
     return Shipments(room.orders[:count], room.units[:count], room.ready_days[:count])

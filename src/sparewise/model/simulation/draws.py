@@ -83,7 +83,7 @@ def draw_sizes(
 
     def size_at(point: float) -> int:
         """The size at this quantile: inverse transform sampling, with a guide table."""
-        index = np.uint64(lookup[np.uint64(point * LOOKUP_STEPS)])
+        index = np.uint64(lookup[np.uint32(np.int32(point * LOOKUP_STEPS))])
         while point >= cumulative_chances[index]:
             index += np.uint64(1)
         return int(sizes[index])

@@ -23,8 +23,10 @@ from sparewise.model.simulation.vector_serving import (
 from sparewise.model.simulation.vectors import WIDTH, empty_vectors
 
 # Small queues stay in the processor's cache, so they start small and grow when they overflow.
-_FIRST_RING_SIZE = 16
+_LEAST_RING_SIZE = 16
 _RING_GROWTH = 4
+# The slots that a queue starts with, for each of its own orders that may be in flight.
+_SLOTS_PER_ORDER = 8
 
 
 def score_by_serving(network: Network, orders: OrderStream, profiles: Ints) -> Floats:
@@ -79,7 +81,7 @@ def serve_profiles(
     room = allocate_shipments(orders)
     shipments = room
     shipped_level = -1
-    ring_size = _FIRST_RING_SIZE
+    ring_size = _first_ring_size(network, orders)
     for first in range(count):
         if is_grouped[first]:
             continue
@@ -96,6 +98,16 @@ def serve_profiles(
             ring_size *= _RING_GROWTH
         save_group(size)
     return _scores(network, orders, profiles, tallies), tallies[:, :, : LATE_LINES_SUM + 1]
+
+
+@inner_kernel
+def _first_ring_size(network: Network, orders: OrderStream) -> int:
+    """A power of two that seldom overflows, since a pass that does must start again."""
+    in_flight = orders.most_in_flight * max(network.rates) / sum(network.rates)
+    size = _LEAST_RING_SIZE
+    while size < _SLOTS_PER_ORDER * in_flight:
+        size *= 2
+    return size
 
 
 @inner_kernel

@@ -71,6 +71,9 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
     sites = len(profile)
     lenders = network.lenders
     transit_days = network.transit_days
+    order_units = orders.units
+    bundled_lines = orders.bundled_lines
+    has_bundles = len(bundled_lines) > 0
     shipments = ship(
         orders,
         network.lead_days,
@@ -106,7 +109,7 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
         """Move the first shipment of the queue to the shelf if it has come, and say if it has."""
         head = heads[site]
         has_come = due_days[site, head] < today
-        if has_come:  # TRICK
+        if has_come:
             shelves[site] += due_units[site, head]
             heads[site] = next_slot(head)
         return bool(has_come)
@@ -176,13 +179,12 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
         before = last_short_units[column] if last_short_order[column] == order else 0
         last_short_order[column] = order
         last_short_units[column] = before + short
-        if len(orders.bundled_lines):
+        lines = 1.0 if before == 0 else 0.0
+        if has_bundles:
             # The order is a bundle, whose lines are taken to be of equal size.
-            per_unit = orders.bundled_lines[order] / orders.units[order] * _JUST_UNDER_ONE
+            per_unit = bundled_lines[order] / order_units[order] * _JUST_UNDER_ONE
             lines = np.ceil((before + short) * per_unit) - np.ceil(before * per_unit)
-            line_tallies[batch, site, column] += lines
-        else:
-            line_tallies[batch, site, column] += 1 if before == 0 else 0
+        line_tallies[batch, site, column] += lines
 
     for shipment in range(len(shipments.orders)):
         order = shipments.orders[shipment]

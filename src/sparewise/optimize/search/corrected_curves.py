@@ -7,7 +7,7 @@ as if laterals did the same at every level:
     window loss  ->  window loss * (1 - served_share)      at centres that have a lender
     cost         ->  cost + window loss * cost_per_loss    at centres that have a lender
 
-That is rough, but it covers all levels of all sites for the price of two simulations.
+That is rough, but it covers all levels of all sites for the price of one pass over the orders.
 """
 
 from typing import NamedTuple, Self
@@ -16,10 +16,11 @@ import numpy as np
 
 from sparewise.compiled import brief_kernel
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
-from sparewise.model.simulation.scoring import score_by_serving
+from sparewise.model.simulation.scoring import serve_profiles
 from sparewise.model.simulation.streams import OrderStream
 from sparewise.optimize.search.curves import Curves
 
+_WITH_AND_WITHOUT = np.array([True, False])
 # Keeps a ratio of losses finite.
 _TINY_LOSS = 1e-9
 # Some window loss must remain, or the curves would see no reason for stock.
@@ -49,8 +50,8 @@ class LateralEffect(NamedTuple):
     def measure(cls, network: Network, orders: OrderStream, curves: Curves, profile: Ints) -> Self:
         """The effect on `profile`. The `curves` say how its window loss splits among the sites."""
         has_lender = (network.lenders[:, 0] >= 0).astype(np.float64)
-        lending = score_by_serving(network, orders, profile[None, :])[0].tolist()
-        alone = score_by_serving(network.without_lanes(), orders, profile[None, :])[0].tolist()
+        scores, _ = serve_profiles(network, orders, np.array([profile, profile]), _WITH_AND_WITHOUT)
+        lending, alone = scores.tolist()
 
         by_site = curves.by_site(profile)[:, WINDOW_LOSS]
         late = alone[WINDOW_LOSS] * (by_site @ has_lender) / max(by_site.sum(), 1e-12)

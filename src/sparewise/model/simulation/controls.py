@@ -10,6 +10,7 @@ from sparewise.compiled import kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.exact import FILL, WINDOW_FILL, exact_figures, mean_waits
 from sparewise.model.network import Floats, Ints, Network
+from sparewise.model.simulation.order_pairs import OrderPairs
 from sparewise.model.simulation.serving import LATE, MISSED, OWED_DAYS, serve
 from sparewise.model.simulation.streams import ORDERS, OrderStream, tick_days
 
@@ -21,13 +22,14 @@ class Controls:
 
     For single units at known rates, they are the tallies of the same orders served without
     laterals, for which `exact` has formulas. For other demand they are the number of orders, the
-    powers of the rate factors, and the units by which orders exceed a few thresholds.
+    powers of the rate factors, the units by which orders exceed a few thresholds, and `OrderPairs`.
     """
 
     def __init__(self, network: Network, demand: DemandLaw, profile: Ints) -> None:
         self._profile = profile
         self._without_lanes: Network | None = None
         self._thresholds: Ints | None = None
+        self._pairs: OrderPairs | None = None
         if demand.is_plain:
             self._without_lanes = network.without_lanes()
             self.means = _exact_means(self._without_lanes, profile)
@@ -38,6 +40,9 @@ class Controls:
         if demand.sizes[-1] > 1 and not tick_days(demand):
             self._thresholds = _size_thresholds(network, profile)
             means.extend(_mean_excess(demand, self._thresholds) / mean_sizes)
+        if not tick_days(demand):
+            self._pairs = OrderPairs(network, demand, profile)
+            means.extend(self._pairs.means)
         self.means = np.array(means).T.copy()
 
     def totals(self, orders: OrderStream) -> list[Floats]:
@@ -48,6 +53,8 @@ class Controls:
         totals = [orders.totals[:, :, ORDERS:]]
         if self._thresholds is not None:
             totals.append(_excess_units(orders, self._thresholds))
+        if self._pairs is not None:
+            totals.append(self._pairs.totals(orders))
         return totals
 
 

@@ -62,8 +62,13 @@ def optimum_with_laterals(
     ample[0] += network.order_quantity - 1
     fullest = constraints.clip(ample)
     reachable = constraints.attainable(_score(network, fullest[None, :])[0])
-    best = _descend(network, reachable, [start, fullest], params)
+    # Where a feasible plan is at hand, there is no need to find just any feasible profile.
+    has_plan = ceiling < np.inf
+    best = _descend(network, reachable, [start] if has_plan else [start, fullest], params)
     is_proven = True
+    if has_plan and not constraints.is_met(best.score):
+        found, is_proven = _prove(network, constraints, ceiling, params)
+        return Optimum((found or best).profile, is_proven and not is_free)
     if not constraints.is_met(best.score):
         # More stock can lower the model's service a little, so the fullest profile settles nothing.
         found, is_proven = _prove(network, constraints, np.inf, params)

@@ -244,13 +244,22 @@ class LateralSearch:
         return bool(is_binding and self._effect.served_share > own.walk_min_served_share)
 
     def _walk(self, start: Scored) -> None:
-        """Step 4. Its many small steps would fit the noise of lumpy demand on a short stream."""
-        is_noisy = not self._demand.is_plain
-        # A granular part keeps its stream for the sweep, which needs the scores so far.
-        if is_noisy and not self._is_granular(start) and self._heuristics.walk_longer_stream:
-            self._switch_to_long_stream()
+        """Step 4: by large steps, and then by small ones at the centres.
+
+        Only the small steps need the long stream: on the short one they would fit its noise.
+        """
+        params = self._params
         self._measured = self._new_measured_search(start, shares_stock=True)
-        Walk(self._measured, start.profile, self._depot_step, self._params).run(self.orders)
+        walk = Walk(self._measured, start.profile, self._depot_step, 1.0, params)
+        reached = walk.run(self.orders)
+        if self._heuristics.walk_smaller_steps:
+            is_noisy = not self._demand.is_plain
+            # A granular part keeps its stream for the sweep, which needs the scores so far.
+            if is_noisy and not self._is_granular(start) and self._heuristics.walk_longer_stream:
+                self._switch_to_long_stream()
+            self._measured = self._new_measured_search(start, shares_stock=True)
+            step_factor = params.walk.smaller_step_factor
+            Walk(self._measured, reached, 0, step_factor, params).run(self.orders)
         self._descend(self._params.lateral_search.rounds)
 
     def _sweep(self) -> None:

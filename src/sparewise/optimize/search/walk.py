@@ -23,10 +23,18 @@ _LEAST_LOSS_RATIO = 0.5
 
 
 class Walk:
-    """One walk from `start`. Each kind of move gives candidates for the next step."""
+    """One walk from `start`. Each kind of move gives candidates for the next step.
+
+    `step_factor` scales the steps at the centres. With a `depot_step` of zero, the depot stays.
+    """
 
     def __init__(
-        self, search: MeasuredSearch, start: Ints, depot_step: int, params: SolveParams
+        self,
+        search: MeasuredSearch,
+        start: Ints,
+        depot_step: int,
+        step_factor: float,
+        params: SolveParams,
     ) -> None:
         self._search = search
         self._scored = search.scored
@@ -35,11 +43,12 @@ class Walk:
         self._heuristics = params.heuristics
         self._kinds = np.array(params.walk.proposals)
         self._current = start
-        self._reach = params.walk.reach_deviations
+        self._reach = params.walk.reach_deviations * step_factor
+        self._transfer_share = params.walk.transfer_share * step_factor
         self._loss_prices = np.zeros(2)
 
-    def run(self, orders: int) -> None:
-        """Walk until no kind of move pays, then again with smaller steps.
+    def run(self, orders: int) -> Ints:
+        """Walk until no kind of move pays, and give the last step.
 
         `orders` is the length of the stream. The search is left with curves around the last step.
         """
@@ -47,7 +56,7 @@ class Walk:
         moves = [self._move_centres]
         if self._heuristics.walk_transfers:
             moves.append(self._move_to_neighbour)
-        if self._heuristics.walk_depot_moves:
+        if self._depot_step and self._heuristics.walk_depot_moves:
             moves.append(partial(self._move_depot, self._depot_step))
             moves.append(partial(self._move_depot, -self._depot_step))
         turn = 0
@@ -59,14 +68,10 @@ class Walk:
             turn = (turn + 1) % len(moves)
             failures += 1
             if failures == len(moves):
-                has_small_steps = self._reach < params.reach_deviations
-                if has_small_steps or not self._heuristics.walk_smaller_steps:
-                    break
-                self._reach *= params.smaller_step_factor
-                turn = 0
-                failures = 0
+                break
         self._search.forget_curves()
         self._search.measure(self._current, self._reach)
+        return self._current
 
     def _move_centres(self) -> Ints:
         """What curves measured at the current profile propose."""
@@ -77,8 +82,7 @@ class Walk:
         current = self._current
         transfers = unit_transfers(self._search.network)
         givers_stock = current[transfers.argmin(axis=1)]
-        share = self._params.transfer_share * self._reach / self._params.reach_deviations
-        units = np.ceil(givers_stock * share).astype(np.int64)
+        units = np.ceil(givers_stock * self._transfer_share).astype(np.int64)
         return np.asarray(current + transfers * units[:, None])
 
     def _move_depot(self, change: int) -> Ints:

@@ -37,13 +37,13 @@ class Heuristics(NamedTuple):
     walk: bool = True
     """Search by small moves where the centres share their stock."""
     walk_longer_stream: bool = True
-    """Walk on a longer stream, unless demand is single units at known rates."""
+    """Take the walk's small steps on a longer stream, unless demand is the paper's."""
     walk_transfers: bool = True
     """In the walk, move part of a centre's stock to a neighbour."""
     walk_depot_moves: bool = True
     """In the walk, move stock between the depot and the centres."""
     walk_smaller_steps: bool = True
-    """When no move of the walk pays, try them all again with smaller steps."""
+    """When no move of the walk pays, walk again with smaller steps at the centres."""
     sweep: bool = True
     """Look for a profile with a unit less, where one unit is much of the cost."""
     sweep_transfers: bool = True

@@ -100,7 +100,7 @@ class WalkParams(NamedTuple):
     )
     """The kinds of profile that a move proposes. Most change few centres, which predicts best."""
     max_moves: int = 40
-    """The most moves that a walk tries."""
+    """The most moves that a walk tries, at each size of step."""
     max_orders: int = 5_000_000
     """The most orders that a walk simulates, counting the stream once for each move."""
     min_saving: float = 0.0007

@@ -6,9 +6,9 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 # pip does this for any install but an editable one.
 COMPILE := $(BIN)/python -m compileall -q src flows data
-PYTEST := $(BIN)/python -m pytest --dist loadfile
+PYTEST := $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-slow lint constraints
+.PHONY: demo test test-slow test-all lint constraints
 
 demo: $(VENV)/.installed
 	$(BIN)/sparewise demo --output $(DEMO_OUTPUT)
@@ -20,6 +20,10 @@ test: $(VENV)/.installed-dev
 # or make many plans or readings. Many wait for a server, so three at once suit even two cores.
 test-slow: $(VENV)/.installed-dev
 	$(PYTEST) -n 3 -m slow
+
+# Both in one run, which collects the tests, loads the kernels and makes the shared plans once.
+test-all: $(VENV)/.installed-dev
+	$(PYTEST) -n 3
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

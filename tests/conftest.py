@@ -1,10 +1,12 @@
 """Fixtures for all tests. No test sees the user's own Prefect home, profile or server."""
 
+import gc
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from datetime import date
 from importlib.resources import files
 from pathlib import Path
@@ -12,7 +14,21 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+# As the command does, and before NumPy loads. test_threads.py tries other numbers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Each full collection goes through all the libraries and all the tests.
+gc.set_threshold(50_000)
+
 pytest_plugins = ["tests.plans"]
+
+# These have few tests and wait long for servers. Begun last, they would leave the cores idle.
+_FIRST_FILES = ("test_tasks.py", "test_scheduling.py", "test_dead_server.py", "test_nightly.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The order of the files for `--dist loadfile`: after those, the ones with most tests."""
+    counts = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in _FIRST_FILES, -counts[item.path], item.path))
 
 
 def pytest_configure(config):

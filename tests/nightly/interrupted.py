@@ -11,6 +11,7 @@ import sys
 from itertools import count
 from pathlib import Path
 
+from sparewise.display import charts
 from sparewise.nightly.run import run_plan
 from tests.folders import AS_OF
 
@@ -28,6 +29,7 @@ def watch(event, arguments):
 
 if how == "limit":
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(amount), int(amount)))
+charts.to_svg = lambda _: "<svg/>"  # drawing takes seconds, and touches no file of the output
 sys.addaudithook(watch)
 run_plan(Path(folder), Path(output), as_of=AS_OF)
 print(next(operations) - 1)

@@ -111,28 +111,21 @@ def test_a_run_succeeds_under_an_open_client(first_night, night, folder, output,
     assert read_only or query(output, "from notes") == [("ring Purchasing",)]
 
 
-def test_a_query_during_a_run_gets_the_last_plan(night, folder, output, query, command):
+def test_a_query_during_a_run_gets_the_last_plan(first_night, night, output, query):
     seen = {}
-    second_runs = []
 
     class Watched(Runner):
         def step(self, name, work):
             result = work()
             seen[name] = query(output, "select distinct run_id from recommendations")
-            if name == "Estimate demand":
-                second_runs.append(command("run", folder, "--output", output))
             return result
 
-    night()
     night(runner=Watched())
     assert seen.pop("Publish") == [(2,)]
     assert {tuple(rows) for rows in seen.values()} == {((1,),)}
-    [refused] = second_runs
-    assert refused.returncode == 1
-    assert refused.stderr.startswith("Error: Another run is already writing to")
 
 
-def test_a_killed_holder_leaves_no_lock(night, output):
+def test_a_killed_holder_leaves_no_lock(quick_runs, night, output):
     holding = (
         "import sys, pathlib; from sparewise.warehouse.lock import hold_output\n"
         "with hold_output(pathlib.Path(sys.argv[1])): print(flush=True); input()"

@@ -9,11 +9,13 @@ import pytest
 
 from sparewise.errors import InputError
 from sparewise.nightly.progress import Progress
+from sparewise.nightly.run import run_plan
 from sparewise.nightly.runner import Runner
 from sparewise.warehouse.reading import open_warehouse
 from sparewise.warehouse.stored import read_part
 from tests.catalogues import TARGETS, made_up, write_made_up
-from tests.folders import edit
+from tests.folders import AS_OF, edit
+from tests.plans import warehouse_alone
 from tests.references.catalogue_bound import Reference
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_runs")]
@@ -29,11 +31,25 @@ def folder(tmp_path):
     return write_made_up(tmp_path / "inputs", PARTS, DIRECT)
 
 
+def shorten_curve(patch):
+    """The whole curve takes half of a small run's time."""
+    patch.setattr("sparewise.catalogue.pooling.curve._SERVICES", np.array([50, 99.0]))
+
+
 @pytest.fixture(autouse=True)
 def short_curve(request, monkeypatch):
-    """The whole curve takes half of a small run's time."""
     if "curve" not in request.node.name:
-        monkeypatch.setattr("sparewise.catalogue.pooling.curve._SERVICES", np.array([50, 99.0]))
+        shorten_curve(monkeypatch)
+
+
+@pytest.fixture(scope="module")
+def _first_output(tmp_path_factory):
+    """What `first_night` copies, for this module's `folder`."""
+    root = tmp_path_factory.mktemp("first")
+    with warehouse_alone(), pytest.MonkeyPatch.context() as patch:
+        shorten_curve(patch)
+        run_plan(write_made_up(root / "inputs", PARTS, DIRECT), root / "output", as_of=AS_OF)
+    return root / "output"
 
 
 @pytest.fixture
@@ -120,8 +136,8 @@ def test_the_levels_in_use_are_evaluated_and_a_change_replans_nothing(
     assert run.parts_planned == 0
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_budget_buys_at_least_the_service_that_took_as_much_stock(night, folder, group):
-    night()
     budget = group("stock_value")
     write_made_up(folder, PARTS, f"[catalogue]\nbudget = {budget + 0.01}")
     assert night().frontiers_traced == 0
@@ -177,9 +193,9 @@ def test_a_free_part_gets_ample_and_finite_stock(night, folder, output, query, s
     assert stock < 3 * lead_time_demand + 20
 
 
+@pytest.mark.usefixtures("first_night")
 def test_only_targets_that_were_written_are_floors(night, folder, output, query):
     worst = "select min(direct_service), min(window_service) from part_plans"
-    night()
     assert query(output, worst)[0][0] < 0.5
     write_made_up(folder, PARTS, f"direct_service_target = 0.6\n{DIRECT}")
     night()
@@ -203,8 +219,8 @@ def test_bad_settings_are_named(night, folder, settings, message):
         night()
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_night_moves_few_levels_and_keeps_the_target(night, folder, output, query, group):
-    night()
     before = query(output, LEVELS)
     assert night().parts_planned == 0
     rates = PARTS.rates.copy()
@@ -217,8 +233,8 @@ def test_a_night_moves_few_levels_and_keeps_the_target(night, folder, output, qu
     assert 0.09 < losses[0] <= 0.1 + 1e-7
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_new_target_reuses_the_frontiers_and_costs_what_a_first_plan_does(night, folder, group):
-    night()
     edit(folder / "planning.toml", "0.9", "0.97")
     assert night().frontiers_traced == 0
     cost = group("total_cost")
@@ -227,8 +243,8 @@ def test_a_new_target_reuses_the_frontiers_and_costs_what_a_first_plan_does(nigh
     assert group("total_cost") == pytest.approx(cost, rel=0.002)
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_part_set_aside_keeps_its_plan_and_still_counts(night, folder, output, query, group):
-    night()
     before = [row for row in query(output, LEVELS) if row[0] == "P001"]
     write_made_up(folder, PARTS, DIRECT.replace("0.9", "0.92"), master=setting_aside("P001"))
     assert night(force=True).parts_stale == 1
@@ -237,16 +253,16 @@ def test_a_part_set_aside_keeps_its_plan_and_still_counts(night, folder, output,
     assert 0.92 <= group("line_direct_service") < 0.925
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_part_that_leaves_is_made_up_for(night, folder, group):
-    night()
     rest = np.arange(len(PARTS.skus)) != (PARTS.rates.sum(axis=1) / PARTS.prices).argmax()
     write_made_up(folder, type(PARTS)(*(np.array(each)[rest] for each in PARTS)), DIRECT)
     night(force=True)
     assert 0.9 <= group("line_direct_service") < 0.905
 
 
+@pytest.mark.usefixtures("first_night")
 def test_the_catalogue_can_be_switched_off_and_on(night, folder, output, query):
-    night()
     pooled = query(output, LEVELS)
     write_made_up(folder, PARTS, "")
     night()
@@ -290,8 +306,8 @@ def setting_aside(sku):
     return {"lead_time_days": pl.when(sku == SKU).then(-1).otherwise("lead_time_days")}
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_part_set_aside_does_not_make_the_others_buy_all(night, folder, output, query, group):
-    night()
     [(sku,)] = query(
         output, "select arg_max(sku, lines_per_year * (1 - direct_service)) from part_plans"
     )
@@ -302,8 +318,8 @@ def test_a_part_set_aside_does_not_make_the_others_buy_all(night, folder, output
     assert query(output, others, sku) == [pytest.approx((0.99,), abs=0.001)]
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_trial_holds_a_part_that_was_set_aside(night, folder, output, ask, group):
-    night()
     write_made_up(folder, PARTS, TARGETS, master=setting_aside("P001"))
     night()
     text = ask(output, "what-if", "--direct-target", "0.96")
@@ -312,8 +328,8 @@ def test_a_trial_holds_a_part_that_was_set_aside(night, folder, output, ask, gro
     assert float(tried) >= 96
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_part_set_aside_does_not_distort_the_levels_in_use(night, folder, group):
-    night()
     ample = {"current_base_stock": pl.lit(60)}
     write_made_up(folder, PARTS, DIRECT, master=setting_aside("P001"), sites=ample)
     night()

@@ -1,5 +1,7 @@
 """What a run publishes."""
 
+import shutil
+
 import pytest
 
 import sparewise
@@ -12,8 +14,8 @@ from sparewise.warehouse.stored import read_part
 from tests.folders import AS_OF, edit, write_folder
 
 
-def test_the_dredging_case_is_published_with_its_known_optimum(dredging_folder, output, query):
-    run_plan(dredging_folder, output, method="metric")
+def test_the_dredging_case_is_published_with_its_known_optimum(dredging_output, query):
+    output = dredging_output
     levels = dict(query(output, "select location, base_stock from recommendations"))
     assert levels == {"Netherlands": 23, "Shanghai": 9, "Singapore": 3, "Dubai": 5}
     assert query(output, "select round(total_cost, 2) from cost_breakdown") == [(26_061.93,)]
@@ -21,6 +23,7 @@ def test_the_dredging_case_is_published_with_its_known_optimum(dredging_folder, 
     assert query(output, changes) == [(0, 4)]
 
 
+@pytest.mark.usefixtures("quick_runs")
 def test_method_comparison_shows_what_metric_promises_and_delivers(dredging_folder, output, query):
     run_plan(dredging_folder, output)
     [(promised, delivered, is_met, real, correction, total, metric_real, margin)] = query(
@@ -58,8 +61,7 @@ def test_keys_and_identities_hold(demo_output, query, fault):
     assert query(demo_output, fault) == []
 
 
-def test_a_stored_part_gives_the_stored_plan_again(night, output, query):
-    night()
+def test_a_stored_part_gives_the_stored_plan_again(first_night, output, query):
     with open_warehouse(output) as connection:
         stored = read_part(connection, "P07")
         with pytest.raises(InputError, match="no plan for"):
@@ -125,8 +127,10 @@ def test_a_cut_off_export_stops_the_run_unless_forced(first_night, night, folder
     assert query(output, removed + " where cause = 'part removed'") == [(16, 0, True)]
 
 
-def test_a_part_with_a_bad_row_keeps_its_plan_marked_stale(night, folder, output, query):
-    night()
+def test_a_part_with_a_bad_row_keeps_its_plan_marked_stale(
+    _first_output, night, folder, output, query
+):
+    shutil.copytree(_first_output, output)  # not `first_night`, which leaves the feeds out
     levels = "select location, base_stock, stock_value from recommendations where sku = 'P03'"
     before = sorted(query(output, levels))
     edit(folder / "parts.csv", "Part 3,103", "Part 3,ask Purchasing")
@@ -142,14 +146,13 @@ def test_a_part_with_a_bad_row_keeps_its_plan_marked_stale(night, folder, output
 
 @pytest.mark.usefixtures("quick_runs")
 def test_a_part_that_the_optimiser_fails_on_stops_no_other(
-    night, folder, output, query, monkeypatch
+    first_night, night, folder, output, query, monkeypatch
 ):
     def failing(part, **options):
         if part.sku in ("P03", "P20"):
             raise ArithmeticError("too large")
         return sparewise.optimize(part, **options)
 
-    night()
     write_folder(folder, parts=22, rates={3: 5})
     monkeypatch.setattr("sparewise.catalogue.part_task.optimize", failing)
     run = night()

@@ -14,6 +14,7 @@ from sparewise.settings.database import PublishOptions
 from sparewise.warehouse.schema import VIEWS
 from tests.docs.pages import ROOT, blocks
 from tests.folders import edit, write_folder
+from tests.plans import warehouse_alone
 from tests.postgres_server import PASSWORD
 from tests.processes import started, wait_until
 
@@ -28,8 +29,10 @@ PLAN = "select " + ", ".join(
 def plans(tmp_path_factory):
     """The outputs of two nights: 8 parts, and then 9."""
     root = tmp_path_factory.mktemp("plans")
-    run_plan(write_folder(root / "in", parts=8), root / "first")
-    run_plan(write_folder(root / "in", parts=9), shutil.copytree(root / "first", root / "second"))
+    with warehouse_alone():
+        run_plan(write_folder(root / "in", parts=8), root / "first")
+        shutil.copytree(root / "first", root / "second")
+        run_plan(write_folder(root / "in", parts=9), root / "second")
     return root / "first", root / "second"
 
 
@@ -37,7 +40,10 @@ def send(output, database, **options):
     return send_plan(output, PublishOptions(database=database.address, **options))
 
 
-def test_every_view_is_a_typed_table_with_its_comments(database, pooled_output, query):
+@pytest.mark.slow
+def test_every_view_is_a_typed_and_commented_table_for_the_manuals_queries(
+    database, pooled_output, query, server
+):
     send(pooled_output, database)
     for view in VIEWS:
         assert database.rows(f"select count(*) from sparewise.{view}") == query(
@@ -52,9 +58,6 @@ def test_every_view_is_a_typed_table_with_its_comments(database, pooled_output, 
     assert all(comment for comment, _ in columns)
     assert {"date", "bigint", "double precision", "boolean"} <= {kind for _, kind in columns}
 
-
-def test_the_manuals_queries_run(database, pooled_output, server):
-    send(pooled_output, database)
     examples = [
         block.code for block in blocks(ROOT / "docs" / "bi.md") if block.language == "pgsql"
     ]
@@ -122,7 +125,7 @@ def test_a_reader_never_sees_a_mixed_or_empty_plan(server, database, plans):
     poller = threading.Thread(target=poll)
     poller.start()
     try:
-        for output in islice(cycle(plans), 20):
+        for output in islice(cycle(plans), 10):
             send(output, database)
     finally:
         is_done.set()

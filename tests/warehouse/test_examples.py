@@ -4,6 +4,8 @@ from importlib.resources import files
 
 import pytest
 
+pytestmark = pytest.mark.slow  # for `pooled_output`
+
 EXAMPLES = sorted(files("sparewise.sql").joinpath("examples").iterdir())
 
 

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from sparewise.nightly.memory import DuckDBMemory
 from sparewise.warehouse.layout import Layout
 from sparewise.warehouse.publishing import close_staged, discard_staged, open_staged
-from sparewise.warehouse.snapshot import limit_memory, reporting_damage
+from sparewise.warehouse.snapshot import empty_cache, limit_memory, reporting_damage
 
 Load = Callable[[DuckDBPyConnection], None]
 
@@ -30,9 +30,15 @@ class DraftWarehouse:
         def add_within(limit: int | None) -> None:
             with self._editing(limit) as connection:
                 load(connection)
+                self.empty_cache()
 
         self._memory.run(add_within)
         self._loads.append(load)
+
+    def empty_cache(self) -> None:
+        """Give back DuckDB's memory, if it is limited. A long load calls this as it goes."""
+        if self._connection is not None and self._limit_in_use is not None:
+            empty_cache(self._connection, self._limit_in_use)
 
     def query(self, query: str) -> pl.DataFrame:
         """Any thread may ask. A query that fails leaves the copy as it is."""
@@ -69,11 +75,12 @@ class DraftWarehouse:
                     self._layout.staged.folder.mkdir()
                     self._connection = open_staged(self._layout)
                     limit_memory(self._connection, memory_limit)
+                    self._limit_in_use = memory_limit
                     for load in self._loads:
                         load(self._connection)
                 elif memory_limit != self._limit_in_use:
                     limit_memory(self._connection, memory_limit)
-                self._limit_in_use = memory_limit
+                    self._limit_in_use = memory_limit
                 yield self._connection
         except BaseException:
             self.discard()

@@ -115,6 +115,7 @@ class Night:
             previous = read_previous_plan(self._layout, self._checkpoints.folder / "previous")
             work = BatchWork(self._runner, self.progress, self._checkpoints)
             plan = steps.optimise(inputs, self.forecast, previous, work.run, full=self.request.full)
+            release_freed_memory()
             self._guards.check_outcome(plan.outcome, plan.chosen)
             self.plan = plan
             self._describe_plan(work.resumed, time.perf_counter() - started)
@@ -249,6 +250,7 @@ class Night:
             catalogue=catalogue,
             estimates=estimates,
             untouched=outcome.untouched,
+            after_range=self._draft.empty_cache,
         )
         load_pool(connection, run_id, self.plan.pool, outcome.untouched)
         store_state(connection, "stale_parts", outcome.stale, run_id)

@@ -11,6 +11,7 @@ from sparewise.catalogue.details import without_details
 from sparewise.catalogue.part_task import IS_FAULT, PLAN_ALONE
 from sparewise.display.wording import count
 from sparewise.nightly.checkpoints import Checkpoints
+from sparewise.nightly.memory import release_freed_memory
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.runner import Runner
 
@@ -46,6 +47,7 @@ class BatchWork:
             self._progress.say(f"{title}: {count(sum(sizes_of(batches)), 'part')}")
         self._progress.begin(title)
         saved = self._checkpoints.of_task(len(self._titles)) if self._checkpoints else None
+        release_freed_memory()
         finished = _finish(batches, saved, self._runner, self._progress)
         results, resumed = _joined(batches, _with_few_details(finished))
         if not self._titles:

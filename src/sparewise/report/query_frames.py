@@ -9,7 +9,7 @@ from sparewise.warehouse.queries import query
 from sparewise.warehouse.schema import read_sql
 from sparewise.warehouse.versions import stored_ranges
 
-_ROWS_AT_ONCE = 10_000
+_ROWS_AT_ONCE = 5_000
 
 
 def query_frames(

@@ -1,5 +1,7 @@
 """Loads what each step of a run gives into the warehouse."""
 
+from collections.abc import Callable
+
 import polars as pl
 from duckdb import DuckDBPyConnection
 
@@ -82,6 +84,7 @@ def load_plans(
     catalogue: Catalogue,
     estimates: Estimates,
     untouched: pl.Series,
+    after_range: Callable[[], None] = lambda: None,
 ) -> None:
     """Store the new plans with the inputs that they rest on. The `untouched` parts keep theirs."""
     close_rows(connection, "plans", run_id, untouched=untouched)
@@ -101,6 +104,7 @@ def load_plans(
             ("planned_rates", catalogue.sites.filter(is_own).join(rates, on=["sku", "location"])),
         ):
             store_state(connection, table, state, run_id, untouched=untouched, within=skus)
+        after_range()
 
 
 def load_decisions(

@@ -3,7 +3,7 @@
 import logging
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -17,6 +17,7 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
 }
 _ATTEMPTS = 20
+_IDLE_BYTES = 16 * 2**20
 # With less, the threads of a join or a sort have too little room to spill from.
 _BYTES_PER_THREAD = 48 * 2**20
 
@@ -82,6 +83,14 @@ def limit_memory(connection: duckdb.DuckDBPyConnection, limit: int | None) -> No
         # Each thread would otherwise keep 128 MiB that it has freed, on top of the limit.
         connection.execute("set allocator_flush_threshold = '8MiB'")
         connection.execute("set allocator_bulk_deallocation_flush_threshold = '8MiB'")
+
+
+def empty_cache(connection: duckdb.DuckDBPyConnection, limit: int) -> None:
+    """Let go of the blocks that DuckDB holds in memory. `limit` stays in force."""
+    # Another query may be under way, and then the memory stays in use.
+    with suppress(duckdb.OutOfMemoryException):
+        connection.execute(f"set memory_limit = '{_IDLE_BYTES}B'")
+    limit_memory(connection, limit)
 
 
 def open_copy(source: Path, copy: Path, *, read_only: bool = False) -> duckdb.DuckDBPyConnection:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-import pyarrow as pa
 
 from sparewise.catalogue.allocation.choosing import allocate
 from sparewise.catalogue.allocation.problem import ROUNDING, Problem
@@ -58,7 +57,8 @@ class Pool:
     """The parts that share targets or a budget.
 
     `parts` has the `MASTER_COLUMNS` and a frontier's row. `figures` has all parts' points in turn,
-    and a part's are the rows from `starts[part]` up to `starts[part + 1]`.
+    and a part's are the rows from `starts[part]` up to `starts[part + 1]`. A caller that has
+    that column as one array passes it as `figures`, which saves a copy.
     """
 
     def __init__(
@@ -66,18 +66,18 @@ class Pool:
         parts: pl.DataFrame,
         options: CatalogueOptions,
         params: PoolingParams = DEFAULT_POOLING,
+        figures: Floats | None = None,
     ) -> None:
+        self.parts = parts
         self.options = options
         self.params = params
         self.basis = basis_of(options)
         self.targets = list_targets(options)
         point_counts = parts["figures"].list.len().to_numpy().astype(np.int64) // self.basis.width
         self.starts = np.append(0, point_counts.cumsum())
-        figures = parts["figures"].explode().to_numpy(writable=True)
+        if figures is None:
+            figures = parts["figures"].explode().to_numpy(writable=True)
         self.figures = figures.reshape(-1, self.basis.width)
-        # The frame's column becomes a view of the array, so that the pool holds the figures once.
-        lists = pa.LargeListArray.from_arrays(self.starts * self.basis.width, figures)
-        self.parts = parts.with_columns(figures=pl.Series(lists))
         self.unit_costs = np.array(parts["unit_cost"])
         self.catalogue_shares = self.shares(Target("catalogue", CATALOGUE_NAME, 0, 0.0))
 

@@ -9,6 +9,7 @@ from sparewise.catalogue.batches import Execute
 from sparewise.catalogue.details import SAVED_IN
 from sparewise.catalogue.part_task import PartTask
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_of
+from sparewise.catalogue.pooling.merging import merge_frontiers
 from sparewise.catalogue.pooling.params import PoolingParams
 from sparewise.catalogue.pooling.pool import MASTER_COLUMNS, Pool
 from sparewise.catalogue.results import RESULT_SCHEMA
@@ -64,19 +65,19 @@ class PoolWork:
         self.unconfirmed -= set(failed["sku"])
         self._changed |= set(done["sku"])
 
-        others = self.frontiers.join(given, on="sku", how="anti")
-        held = self.start.hold(failed["sku"])
-        self.frontiers = pl.concat([others, done.select(*FRONTIER_SCHEMA), held]).sort("sku")
+        master = self.start.master.select(MASTER_COLUMNS)
+        is_known = pl.col("sku").is_in(master["sku"].implode())
+        is_given = pl.col("sku").is_in(given["sku"].implode())
+        self.frontiers, figures = merge_frontiers(
+            (self.frontiers, is_known & ~is_given),
+            (done, is_known),
+            (self.start.hold(failed["sku"]), is_known),
+        )
         if len(self.frontiers):
-            master = self.start.master.select(MASTER_COLUMNS)
             # A join of the whole frame would copy every frontier.
             own = self.frontiers.select("sku").join(master, on="sku", maintain_order="left")
-            if len(own) < len(self.frontiers):
-                self.frontiers = self.frontiers.join(
-                    own, on="sku", how="semi", maintain_order="left"
-                )
-            self.pool = Pool(self.frontiers.hstack(own.drop("sku")), self._options, self.params)
-            self.frontiers = self.pool.parts.select(*FRONTIER_SCHEMA)
+            parts = self.frontiers.hstack(own.drop("sku"))
+            self.pool = Pool(parts, self._options, self.params, figures)
         return done
 
     def keep_results(self, rows: pl.DataFrame) -> None:

@@ -11,7 +11,7 @@ from sparewise.inputs.bundle import Inputs
 
 Result = TypeVar("Result")
 
-_LEAST_BYTES = 96 * 2**20
+_LEAST_BYTES = 128 * 2**20
 _BYTES_PER_ROW = 100
 
 logger = logging.getLogger(__name__)

@@ -19,7 +19,7 @@ CONFIG: dict[str, str | bool | int | float | list[str]] = {
 _ATTEMPTS = 20
 _IDLE_BYTES = 16 * 2**20
 # With less, the threads of a join or a sort have too little room to spill from.
-_BYTES_PER_THREAD = 48 * 2**20
+_BYTES_PER_THREAD = 64 * 2**20
 
 logger = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from sparewise.model.exact import ExactEvaluator
 from sparewise.model.metric import MetricEvaluator
 from sparewise.model.network import build_network
 from sparewise.model.simulation.sampling import OrderSample
-from sparewise.model.single_site import SingleSite
+from sparewise.model.single_site.evaluator import SingleSiteEvaluator
 from tests.parts import DREDGING, lumpy_part, with_sites
 
 LUMPY = lumpy_part(2, 3)
@@ -21,7 +21,7 @@ LUMPY = lumpy_part(2, 3)
         (LUMPY, "metric", True, MetricEvaluator),
         (DREDGING, "verified", False, ExactEvaluator),
         (with_sites(LUMPY, demand_per_year=0), "verified", True, ExactEvaluator),
-        (with_sites(LUMPY, demand_per_year=[9, 0, 0, 0]), "verified", True, SingleSite),
+        (with_sites(LUMPY, demand_per_year=[9, 0, 0, 0]), "verified", True, SingleSiteEvaluator),
         (DREDGING, "verified", True, SimulationEvaluator),
         (LUMPY, "verified", False, SimulationEvaluator),
     ],
@@ -34,4 +34,3 @@ def test_a_formula_is_picked_wherever_one_applies(part, method, use_laterals, ex
     assert type(evaluator) is expected
     assert evaluator.applies_to(network, demand)
     assert evaluator.is_simulated == (expected is SimulationEvaluator)
-    assert evaluator.is_single_site == (expected is SingleSite)

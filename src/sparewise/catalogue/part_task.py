@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, NotRequired, Protocol, TypedDict
+from typing import Any, ClassVar, NamedTuple, NotRequired, Protocol, TypedDict, runtime_checkable
 
 import polars as pl
 from pydantic import ValidationError
@@ -11,6 +11,7 @@ from sparewise.api import optimize
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_row import PartRow, build
 from sparewise.catalogue.results import RESULT_SCHEMA, PlanRow, plan_row
+from sparewise.catalogue.task_rows import frame_of, rows_of
 from sparewise.model.part import Part
 from sparewise.optimize.plan import MODEL_VERSION, LotPolicy
 from sparewise.settings import Laterals, Method
@@ -49,7 +50,7 @@ class PartTask(Protocol):
     def run(self, part: Part, given: Any, rules: Rules) -> Mapping[str, object]:
         """Do the work for one part, and return its row.
 
-        `given` is a dict of plain Python values, with None for a null. It has the part's row of the
+        `given` is a dict of values, as `task_rows.rows_of` makes it. It has the part's row of the
         frame that was passed to `Execute` or `make_batches`, less any `cause`, and its row of
         `Catalogue.parts`. The frame's columns differ by task, so the type is open here: a task can
         declare those that it reads as a `TypedDict`, as `PlanAlone` does.
@@ -57,6 +58,17 @@ class PartTask(Protocol):
         The row returned has `sku` and any other columns of `schema`. Those left out become null.
         The task does not set `error`: if it raises an exception, `plan_batch` gives the part a row
         with only `sku` and `error`. An `OSError` or a `MemoryError` fails the whole batch instead.
+        """
+
+
+@runtime_checkable
+class SingleSitesTask(Protocol):
+    """A `PartTask` that can also do a whole batch at once, if the depot is the only location."""
+
+    def run_single_sites(self, catalogue: Catalogue, rules: Rules) -> pl.DataFrame:
+        """The rows that `run` would give, for any of the parts. The others are run one by one.
+
+        Columns beyond the `schema` are ignored.
         """
 
 
@@ -102,9 +114,27 @@ def previous_policy(given: Mapping[str, Any]) -> LotPolicy | None:
 
 def run_task(task: PartTask, catalogue: Catalogue, rules: Rules) -> pl.DataFrame:
     """One row of the task's schema per part."""
-    given = catalogue.parts.iter_rows(named=True)
+    has_one_site = len(catalogue.sites) == len(catalogue.parts)
+    if not (has_one_site and isinstance(task, SingleSitesTask)):
+        return _run_each(task, catalogue, rules)
+    done = task.run_single_sites(catalogue, rules)
+    if done.is_empty():
+        return _run_each(task, catalogue, rules)
+    done = done.select(
+        pl.col(name).cast(dtype) if name in done else pl.lit(None, dtype).alias(name)
+        for name, dtype in task.schema.items()
+    )
+    if len(done) == len(catalogue.parts):
+        return done
+    others = catalogue.select(catalogue.parts.join(done, on="sku", how="anti")["sku"])
+    rows = pl.concat([done, _run_each(task, others, rules)])
+    return catalogue.parts.select("sku").join(rows, on="sku", maintain_order="left")
+
+
+def _run_each(task: PartTask, catalogue: Catalogue, rules: Rules) -> pl.DataFrame:
+    given = rows_of(catalogue.parts)
     rows = [_run(task, row, own, rules) for row, own in zip(catalogue.rows(), given, strict=True)]
-    return pl.DataFrame(rows, schema=task.schema)
+    return frame_of(rows, task.schema)
 
 
 def _run(

@@ -4,8 +4,7 @@ Every evaluator is made for one part on one network, and has:
 
 - `applies_to(network, demand)`: whether it can be used there;
 - `evaluate(profile)`: the service and cost;
-- `is_simulated`: whether those figures are estimates with margins, or come from a formula;
-- `is_single_site`: whether it has the figures at all levels of the only site with demand.
+- `is_simulated`: whether those figures are estimates with margins, or come from a formula.
 """
 
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.model.simulation.reorder_rules import ReorderRules, RuleRun
 from sparewise.model.simulation.sampling import OrderSample, Precision
-from sparewise.model.single_site import SingleSite, solve_single_site
+from sparewise.model.single_site.evaluator import SingleSiteEvaluator, single_site_evaluator
 from sparewise.settings import Method
 
 
@@ -41,10 +40,6 @@ class SimulationEvaluator:
     def is_simulated(self) -> Literal[True]:
         return True
 
-    @property
-    def is_single_site(self) -> Literal[False]:
-        return False
-
     def evaluate(self, profile: Ints) -> Evaluation:
         key = profile.tobytes()
         if key not in self._results:
@@ -52,7 +47,7 @@ class SimulationEvaluator:
         return self._results[key]
 
 
-Evaluator = MetricEvaluator | ExactEvaluator | SingleSite | SimulationEvaluator
+Evaluator = MetricEvaluator | ExactEvaluator | SingleSiteEvaluator | SimulationEvaluator
 
 
 def pick_evaluator(
@@ -62,19 +57,13 @@ def pick_evaluator(
     method: Method,
     sample: OrderSample,
     precision: Precision,
-    solved: SingleSite | None = None,
 ) -> Evaluator:
-    """The first formula that applies, or else a simulation of `sample` to `precision`.
-
-    `solved` is the part's `SingleSite` under any lots, if one is at hand.
-    """
+    """The first formula that applies, or else a simulation of `sample` to `precision`."""
     if method == "metric" and MetricEvaluator.applies_to(network, demand):
         return MetricEvaluator(part, network)
     if ExactEvaluator.applies_to(network, demand):
         return ExactEvaluator(part, network)
-    if solved:
-        return solved.with_lots(network)
-    if single_site := solve_single_site(part, network, demand):
+    if single_site := single_site_evaluator(part, network, demand):
         return single_site
     return SimulationEvaluator(network, sample, precision)
 

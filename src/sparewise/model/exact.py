@@ -44,10 +44,6 @@ class ExactEvaluator(NamedTuple):
     def is_simulated(self) -> Literal[False]:
         return False
 
-    @property
-    def is_single_site(self) -> Literal[False]:
-        return False
-
     def evaluate(self, profile: Ints) -> Evaluation:
         return evaluate_exact(self.part, self.network, profile)
 

@@ -58,21 +58,32 @@ def position_means(table: LevelTable, tops: Ints, quantities: Ints) -> Floats:
 
 @inner_kernel
 def locate(table: LevelTable, level: int) -> Place:
-    """Find the place of `level` by bisection, once for all figures."""
+    """Find the place of `level`, once for all figures: by bisection, if the table skips levels."""
     row = 0
     above = len(table.levels) - 1
+    if level < 0:
+        return Place(row, 0.0, 0.0, 0.0)
+    if level < above and table.levels[level] == level:
+        return Place(level, 1.0, 0.0, 0.0)
     while above - row > 1:
         middle = (row + above) // 2
         if table.levels[middle] <= level:
             row = middle
         else:
             above = middle
-    if level < 0:
-        return Place(row, 0.0, 0.0, 0.0)
     # The k-th level past the row has the row's value, and k / gap of the rise to the next row.
     past = float(level - table.levels[row])
     gap = table.levels[above] - table.levels[row]
     return Place(row, 1.0, past, past * (past + 1) / 2 / gap)
+
+
+@inner_kernel
+def value_at(table: LevelTable, level: int, figure: int) -> float:
+    """A figure at one level, which is zero or more."""
+    row = locate(table, level).row
+    value = table.values[row, figure]
+    slope = (table.values[row + 1, figure] - value) / (table.levels[row + 1] - table.levels[row])
+    return float(value + slope * (level - table.levels[row]))
 
 
 @inner_kernel

@@ -66,8 +66,29 @@ def purchase_orders_per_year(part: Part, quantities: ArrayLike) -> NDArray[np.fl
     single_units = sum(site.demand_per_year for site in part.locations if site.is_rate_given)
     other_units = sum(site.demand_per_year for site in part.locations if not site.is_rate_given)
     lines = other_units / sizes.mean
-    capped_sizes = (np.minimum(sizes.units, lots[..., None]) * sizes.weights).sum(axis=-1)
+    units = np.array(sizes.units, np.float64)
+    capped_sizes = (np.minimum(units, lots[..., None]) * np.array(sizes.weights)).sum(axis=-1)
     return np.asarray((single_units + lines * capped_sizes / sum(sizes.weights)) / lots)
+
+
+def economic_quantity(part: Part, holding_cost: float) -> float:
+    """The order quantity that is best for steady demand (Harris's formula)."""
+    yearly = sum(site.demand_per_year for site in part.locations)
+    return math.sqrt(2 * part.order_cost * yearly / holding_cost)
+
+
+def most_useful_quantity(
+    part: Part, terms: LotTerms, holding_cost: float, mean: float, deviation: float
+) -> float:
+    """The largest quantity that could be best, given the depot's lead-time demand.
+
+    It can lie far above the economic one, since a larger lot leaves fewer periods of shortage.
+    """
+    economic = economic_quantity(part, holding_cost)
+    most = 1.5 * (terms.smallest + economic + mean + 2 * deviation) + terms.multiple
+    if not part.holding_cost_per_year:  # nothing else would limit it
+        most = min(most, sum(site.demand_per_year for site in part.locations))
+    return max(min(most, terms.largest), terms.smallest)
 
 
 def position_step(part: Part, quantity: int) -> int:

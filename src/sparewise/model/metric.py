@@ -54,10 +54,6 @@ class MetricEvaluator(NamedTuple):
     def is_simulated(self) -> Literal[False]:
         return False
 
-    @property
-    def is_single_site(self) -> Literal[False]:
-        return False
-
     def evaluate(self, profile: Ints) -> Evaluation:
         return evaluate_metric(self.part, self.network, profile)
 

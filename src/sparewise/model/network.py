@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 # A lane or a wait of exactly the window counts, however the days were rounded.
-_WINDOW_TOLERANCE = 1e-9
+WINDOW_TOLERANCE = 1e-9
 
 # A profile's score: its yearly cost and its two losses. A loss is one minus a service, that is,
 # the share of demand that is not served at once, or not within the window.
@@ -94,19 +94,24 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
     With `use_laterals`, it has the lanes that are no longer than the window. With `count_pipeline`,
     a unit on order that arrives within the window serves a customer in time.
     """
-    window_days = part.window_days * (1 + _WINDOW_TOLERANCE)
+    window_days = max_wait_days(part, count_pipeline=True)
     lenders, lane_days, lane_costs = _rank_lenders(part, window_days if use_laterals else -np.inf)
     return Network(
         rates=np.array([site.demand_per_year for site in part.locations]) / DAYS_PER_YEAR,
         transit_days=np.array([0.0, *(centre.transit_days for centre in part.centres)]),
         lead_days=part.lead_time_days,
-        pipeline_days=window_days if count_pipeline else 0.0,
+        pipeline_days=max_wait_days(part, count_pipeline),
         holding_cost=part.holding_cost_per_year,
         pipeline_cost=part.pipeline_cost_per_year,
         lenders=lenders,
         lane_days=lane_days,
         lane_costs=lane_costs,
     )
+
+
+def max_wait_days(part: Part, count_pipeline: bool) -> float:
+    """The longest that a customer may wait for a unit on order: `Network.pipeline_days`."""
+    return part.window_days * (1 + WINDOW_TOLERANCE) if count_pipeline else 0.0
 
 
 def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) -> Ints:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from operator import mul
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -36,8 +37,7 @@ class OrderSizes(_Frozen):
     @property
     def mean(self) -> float:
         """The mean units in an order."""
-        sizes = zip(self.units, self.weights, strict=True)
-        return sum(units * weight for units, weight in sizes) / sum(self.weights)
+        return float(sum(map(mul, self.units, self.weights)) / sum(self.weights))
 
 
 SINGLE_UNITS = OrderSizes(units=(1,), weights=(1.0,))

@@ -1,10 +1,8 @@
 """Step 1 of planning a part: find the cheapest feasible profile without laterals, and with them.
 
-The first comes from a `DepotScan`, and is also where the `LateralSearch` for the second starts. A
-part with demand at the depot alone needs neither.
+The first comes from a `DepotScan`, and is also where the `LateralSearch` for the second starts.
 """
 
-from bisect import bisect_left
 from functools import partial
 from typing import NamedTuple
 
@@ -50,8 +48,8 @@ def find_candidates(
     instance: Instance, laterals: Laterals, hint: DepotHint | None = None
 ) -> Candidates:
     """One candidate, or two if laterals are a choice and may pay."""
-    if least := _least_feasible_level(instance):
-        return Candidates(instance.constraints, least, is_proven=True)
+    if not instance.network.rates.any():
+        return Candidates(instance.constraints, _least_stock(instance), is_proven=True)
     if not instance.network.has_lanes:
         laterals = "never"
     fullest = _fullest_if_capped(instance)
@@ -76,32 +74,12 @@ def find_candidates(
     return Candidates(constraints, without if is_choice else None, with_laterals)
 
 
-def _least_feasible_level(instance: Instance) -> Candidate | None:
-    """The optimum where only the depot's level matters, or none does. Otherwise nothing.
-
-    Cost and service both rise with the level, so bisection finds the first that is feasible.
-    """
+def _least_stock(instance: Instance) -> Candidate:
+    """The optimum of a part that has no demand."""
     network = instance.without_lanes
-    constraints = instance.constraints
-    evaluator = instance.evaluator(network, "confirm")
-    if evaluator.is_single_site:
-        ample = int(evaluator.units[-1]) + network.order_quantity - 1
-        highest = min(int(constraints.highest[0]), ample)
-    elif not network.rates.any():
-        highest = 0
-    else:
-        return None
-
-    def profile(level: int) -> Ints:
-        return np.append(level, constraints.lowest[1:])
-
-    def is_feasible(level: int) -> bool:
-        return constraints.shortfall(evaluator.evaluate(profile(level))) == 0
-
-    lowest = int(constraints.lowest[0])
-    best = profile(lowest + bisect_left(range(lowest, highest), True, key=is_feasible))
-    result = evaluator.evaluate(best)
-    found = Scored(best, np.append(result.total_cost, losses(result)))
+    profile = instance.constraints.lowest
+    result = instance.evaluate(network, profile, "confirm")
+    found = Scored(profile, np.append(result.total_cost, losses(result)))
     return Candidate(network, found, lambda _: found)
 
 

@@ -7,13 +7,10 @@ a frontier need the whole range.
 import numpy as np
 
 from sparewise.model.demand_law import lead_time_demand
-from sparewise.model.network import COST, DIRECT_LOSS
 from sparewise.model.simulation.streams import OrderStream
-from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import price_free_stock
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.metric.curves import metric_curves, metric_grid
-from sparewise.optimize.search.curves import Curves, LevelGrid
 from sparewise.optimize.search.depot_scan import DepotHint, DepotScan
 
 
@@ -39,12 +36,8 @@ class DepotCurves:
             constraints = constraints._replace(lowest=np.append(0, constraints.lowest[1:]))
         self.holding_cost = network.holding_cost
         self._instance = instance
-        self._constraints = constraints
         self._scan = None
-        evaluator = instance.evaluator(instance.without_lanes, "confirm")
-        if evaluator.is_single_site:
-            self.curves = self._at_one_site(evaluator, is_by_lines)
-        elif instance.method == "metric":
+        if instance.method == "metric":
             grid = metric_grid(network, constraints, params=params)
             self.curves = metric_curves(network, constraints, grid)
         else:
@@ -96,22 +89,3 @@ class DepotCurves:
             levels.append(np.geomspace(max(high, 1), max(highest, 1), outer))
         likely = np.rint(np.concatenate(levels)).clip(lowest, highest).astype(np.int64)
         return [lowest, highest, *likely.tolist()]
-
-    def _at_one_site(self, site: SingleSite, is_by_lines: bool) -> Curves:
-        """A row for each level at which a loss first falls below one of many thresholds."""
-        constraints = self._constraints
-        own = self._instance.params.depot_curves
-        services = slice(2, 4) if is_by_lines else slice(0, 2)
-        every = np.append(0, np.ceil(site.units + site.units[1] / 2)).astype(np.int64)
-        wanted = 1 - np.geomspace(1, own.single_site_least_loss, own.single_site_levels)
-        firsts = [np.searchsorted(law, wanted) for law in site.services(every).T[services]]
-        if not self._instance.terms.is_one_for_one:  # a mean over levels needs a jump's both sides
-            firsts += [np.maximum(first - 1, 0) for first in firsts]
-        depot = every[np.concatenate(firsts).clip(max=len(every) - 1)]
-        depot = np.unique(depot.clip(constraints.lowest[0], constraints.highest[0]))
-        levels = np.tile(constraints.lowest, (len(depot), 1))[:, :, None]
-        levels[:, 0, 0] = depot
-        tables = np.zeros((*levels.shape, 3))
-        tables[:, 0, 0, COST] = self.holding_cost * site.on_hand(depot)
-        tables[:, 0, 0, DIRECT_LOSS:] = 1 - site.services(depot)[:, services]
-        return Curves(LevelGrid(levels, is_whole=False), tables)

@@ -24,7 +24,6 @@ from sparewise.model.simulation.streams import (
     rate_share,
     shortest_replication,
 )
-from sparewise.model.single_site import SingleSite
 from sparewise.optimize.constraints import Constraints, build_constraints
 from sparewise.optimize.plan import LotPolicy
 from sparewise.optimize.tuning import DEFAULT_PARAMS, SolveParams
@@ -65,7 +64,6 @@ class Instance:
         # Shared with the instances of other quantities, which are shallow copies.
         self._samples: dict[Stage, OrderSample] = {}
         self._streams: dict[tuple[int, int, str], OrderStream] = {}
-        self._single_sites: list[SingleSite] = []  # the last one solved, if any
         self._by_quantity = {1: self} if self.terms.smallest == 1 else {}
         # Each quantity has its own.
         self._evaluators: dict[tuple[Stage, bool], Evaluator] = {}
@@ -86,7 +84,6 @@ class Instance:
             other.network = other.network.with_quantity(self.part, quantity)
             if quantity < self.terms.smallest:
                 other.network = other.network._replace(pipeline_days=0.0)
-                other._single_sites = [site.without_window() for site in other._single_sites]
             other.without_lanes = other.network.without_lanes()
             other._evaluators = {}
             lowest = np.append(self.least_tops(np.array(quantity)), self.constraints.lowest[1:])
@@ -135,14 +132,8 @@ class Instance:
 
     def pick_evaluator(self, network: Network, stage: Stage, precision: Precision) -> Evaluator:
         """A new evaluator, which simulates the stage's orders to `precision` if it must."""
-        solved = self._single_sites[0] if self._single_sites else None
         sample = self.sample(stage)
-        evaluator = pick_evaluator(
-            self.part, network, self.demand, self.method, sample, precision, solved
-        )
-        if evaluator.is_single_site:
-            self._single_sites[:] = [evaluator]
-        return evaluator
+        return pick_evaluator(self.part, network, self.demand, self.method, sample, precision)
 
     def sample(self, stage: Stage) -> OrderSample:
         """The orders of a stage. A comparison uses those of the promise that it is made with."""

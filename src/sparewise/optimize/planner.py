@@ -2,13 +2,16 @@
 
 The order quantity is chosen first (`lots`), and the levels are then planned at that quantity. The
 METRIC optimum (`metric`) is always found. The verified method also finds the optimum of the real
-system, in two steps: `candidates` and `confirmation`.
+system, in two steps: `candidates` and `confirmation`. A `single_site` has exact figures for every
+policy, and needs none of these.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sparewise.model.lots import has_long_lot
-from sparewise.model.network import Network
+from sparewise.model.network import Network, max_wait_days
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
 from sparewise.optimize.acceptance import is_accepted
@@ -20,8 +23,20 @@ from sparewise.optimize.lots.for_targets import HeldQuantity, choose_quantity
 from sparewise.optimize.metric.optimum import metric_optimum
 from sparewise.optimize.plan import LotPolicy, Plan, Policy
 from sparewise.optimize.search.depot_scan import DepotHint
+from sparewise.optimize.single_site.for_targets import cheapest_policy
+from sparewise.optimize.single_site.metric import compare_with_metric
+from sparewise.optimize.single_site.problem import SiteProblem, site_problem
 from sparewise.optimize.tuning import DEFAULT_PARAMS, SolveParams
 from sparewise.settings import Laterals, Method
+
+
+class _Optimum(NamedTuple):
+    """The best policy found, with what the METRIC optimum promises and delivers."""
+
+    best: Evaluation
+    is_proven: bool
+    metric_promised: Evaluation
+    metric_delivered: Evaluation | None
 
 
 def plan_part(
@@ -39,8 +54,11 @@ def plan_part(
     `previous` is kept if it meets the targets and a change would save less than the share
     `min_saving` of its cost. `params` set the effort of the search.
     """
+    policy = LotPolicy(*previous) if previous else None
+    if site := site_problem(part, method, max_wait_days(part, count_pipeline), params):
+        return _plan_single_site(site, policy, min_saving)
     instance = build_instance(part, method, laterals, count_pipeline, seed, params)
-    return plan_instance(instance, laterals, LotPolicy(*previous) if previous else None, min_saving)
+    return plan_instance(instance, laterals, policy, min_saving)
 
 
 def plan_instance(
@@ -50,43 +68,63 @@ def plan_instance(
     min_saving: float = 0.0,
 ) -> Plan:
     """`plan_part`, for a problem that is already built."""
+    wait_days = instance.network.pipeline_days
+    if site := site_problem(instance.part, instance.method, wait_days, instance.params):
+        return _plan_single_site(site, previous, min_saving)
     held = HeldQuantity(previous.order_quantity, min_saving) if previous else None
     quantity, hint = choose_quantity(instance, held)
     instance = instance.with_quantity(quantity)
     constraints = instance.constraints
-    is_verified = instance.method == "verified"
 
     promised, is_proven = metric_optimum(
         instance.part, instance.network, constraints, laterals, instance.params
     )
     best = promised
     delivered = None
-    if is_verified:
+    if instance.method == "verified":
         best, is_proven = verified_optimum(instance, laterals, hint)
         delivered = best
         if LotPolicy.of(promised) != LotPolicy.of(best):
             delivered = instance.evaluate_policy(LotPolicy.of(promised), "compare")
-
     if constraints.shortfall(best) > 0:
         filled = _fill_tight_caps(instance.network, constraints, best)
         best = instance.evaluate_policy(LotPolicy.of(best)._replace(profile=filled))
-    elif unstocked := _unstocked_if_cheaper(instance, best):
-        best = unstocked
-        promised = unstocked
-        delivered = unstocked if is_verified else None
+    optimum = _Optimum(best, is_proven, promised, delivered)
+    return _final_plan(instance, optimum, laterals, previous, min_saving)
 
-    chosen = _previous_or_best(instance, laterals, previous, best, min_saving) if previous else best
-    has_one_quantity = instance.terms.smallest == instance.terms.largest
-    is_best = LotPolicy.of(chosen) == LotPolicy.of(best)
+
+def _plan_single_site(site: SiteProblem, previous: LotPolicy | None, min_saving: float) -> Plan:
+    held = HeldQuantity(previous.order_quantity, min_saving) if previous else None
+    best = site.evaluate_policy(cheapest_policy(site, held))
+    metric = compare_with_metric(site, best, site.constraints.max_losses)
+    return _final_plan(site, _Optimum(best, True, *metric), "never", previous, min_saving)
+
+
+def _final_plan(
+    problem: Instance | SiteProblem,
+    optimum: _Optimum,
+    laterals: Laterals,
+    previous: LotPolicy | None,
+    min_saving: float,
+) -> Plan:
+    """The plan for the optimum, unless no stock or the previous policy is the better choice."""
+    if unstocked := _unstocked_if_cheaper(problem, optimum.best):
+        delivered = unstocked if problem.method == "verified" else None
+        optimum = _Optimum(unstocked, optimum.is_proven, unstocked, delivered)
+    best = optimum.best
+    chosen = _previous_or_best(problem, laterals, previous, best, min_saving) if previous else best
+    policy = LotPolicy.of(chosen)
+    has_one_quantity = problem.terms.smallest == problem.terms.largest
+    reason = explain_miss(problem.part, problem.constraints, chosen)
     return Plan(
-        method=instance.method,
+        method=problem.method,
         evaluation=chosen,
-        meets_targets=constraints.shortfall(chosen) == 0,
-        is_proven_optimal=is_proven and has_one_quantity and is_best,
-        metric_promised=promised,
-        metric_delivered=delivered,
-        reason=explain_miss(instance.part, constraints, chosen),
-        is_kept=LotPolicy.of(chosen) == previous,
+        meets_targets=reason is None,
+        is_proven_optimal=optimum.is_proven and has_one_quantity and policy == LotPolicy.of(best),
+        metric_promised=optimum.metric_promised,
+        metric_delivered=optimum.metric_delivered,
+        reason=reason,
+        is_kept=policy == previous,
     )
 
 
@@ -99,7 +137,11 @@ def verified_optimum(
 
 
 def _previous_or_best(
-    instance: Instance, laterals: Laterals, previous: LotPolicy, best: Evaluation, min_saving: float
+    instance: Instance | SiteProblem,
+    laterals: Laterals,
+    previous: LotPolicy,
+    best: Evaluation,
+    min_saving: float,
 ) -> Evaluation:
     """The previous policy's figures if it is allowed and still good enough, and else `best`."""
     # A quantity below the smallest lot means no stock, which only a catalogue target could choose.
@@ -115,9 +157,9 @@ def _previous_or_best(
     return best
 
 
-def _unstocked_if_cheaper(instance: Instance, best: Evaluation) -> Evaluation | None:
+def _unstocked_if_cheaper(instance: Instance | SiteProblem, best: Evaluation) -> Evaluation | None:
     """A part with no demand, or with no target, need not hold a lot that would last for years."""
-    needs_service = instance.constraints.has_targets and instance.network.rates.any()
+    needs_service = instance.constraints.has_targets and any(instance.part.lines_per_year)
     if best.order_quantity == 1 or needs_service or not has_long_lot(instance.part):
         return None
     policy = LotPolicy((0,) * len(best.profile), False)

@@ -12,6 +12,7 @@ A pass finds every part's best move, and makes them from the best down, while th
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sparewise.catalogue.allocation.params import AllocationParams
 from sparewise.catalogue.allocation.problem import LEAST_LIMIT, ROUNDING, Problem
@@ -24,16 +25,16 @@ _LEAST_RELIEF = 1e-14
 _RELIEF_LEFT = 0.999
 
 
-class _Effect(NamedTuple):
+class _Effects(NamedTuple):
     """What a move does to the constraints."""
 
-    relief: float
+    relief: Floats
     """The fall in the excess over the limits, each as a share of its limit."""
-    priced_use: float
+    priced_use: Floats
     """The change in the uses, at their prices."""
-    priced_need: float
+    priced_need: Floats
     """The same, with no credit for going further under a limit than is needed."""
-    adds_excess: bool
+    adds_excess: NDArray[np.bool_]
     """Whether it takes any use over its limit, or further over."""
 
 
@@ -66,14 +67,17 @@ def _best_repairs(
     """
     points = picks.copy()
     ratios = np.full(len(picks), np.inf)
+    objective = problem.objective
     for part in range(len(picks)):
-        for point in range(problem.starts[part], problem.starts[part + 1]):
-            effect = _effect(problem, part, picks[part], point, used, prices)
-            if effect.relief > _LEAST_RELIEF:
-                extra = problem.objective[point] - problem.objective[picks[part]]
-                ratio = (extra + effect.priced_need) / effect.relief
+        first = problem.starts[part]
+        end = problem.starts[part + 1]
+        effects = _effects(problem, part, picks[part], first, end, used, prices)
+        for place, relief in enumerate(effects.relief):
+            if relief > _LEAST_RELIEF:
+                extra = objective[first + place] - objective[picks[part]]
+                ratio = (extra + effects.priced_need[place]) / relief
                 if ratio < ratios[part]:
-                    points[part] = point
+                    points[part] = first + place
                     ratios[part] = ratio
     return points, ratios
 
@@ -88,9 +92,10 @@ def _make_repairs(
     """
     used_at_start = used.copy()
     for part in parts:
-        ranked_for = _effect(problem, part, picks[part], points[part], used_at_start, prices)
-        now = _effect(problem, part, picks[part], points[part], used, prices)
-        if now.relief < _RELIEF_LEFT * ranked_for.relief:
+        new = points[part]
+        ranked_for = _effects(problem, part, picks[part], new, new + 1, used_at_start, prices)
+        now = _effects(problem, part, picks[part], new, new + 1, used, prices)
+        if now.relief[0] < _RELIEF_LEFT * ranked_for.relief[0]:
             return
         _move(problem, picks, used, part, points[part])
 
@@ -105,15 +110,18 @@ def _best_improvements(
     """
     points = picks.copy()
     ratios = np.full(len(picks), np.inf)
+    objective = problem.objective
     for part in range(len(picks)):
-        for point in range(problem.starts[part], problem.starts[part + 1]):
-            saving = problem.objective[picks[part]] - problem.objective[point]
-            if saving <= 0.0:
+        first = problem.starts[part]
+        end = problem.starts[part + 1]
+        effects = _effects(problem, part, picks[part], first, end, used, prices)
+        for place, adds_excess in enumerate(effects.adds_excess):
+            saving = objective[picks[part]] - objective[first + place]
+            if saving <= 0.0 or adds_excess:
                 continue
-            effect = _effect(problem, part, picks[part], point, used, prices)
-            ratio = effect.priced_use / saving
-            if not effect.adds_excess and ratio < ratios[part]:
-                points[part] = point
+            ratio = effects.priced_use[place] / saving
+            if ratio < ratios[part]:
+                points[part] = first + place
                 ratios[part] = ratio
     return points, ratios
 
@@ -124,42 +132,44 @@ def _make_improvements(
 ) -> None:
     """Move `parts` to their `points` in order, skipping those for which no room is left."""
     for part in parts:
-        if not _effect(problem, part, picks[part], points[part], used, prices).adds_excess:
+        new = points[part]
+        if not _effects(problem, part, picks[part], new, new + 1, used, prices).adds_excess[0]:
             _move(problem, picks, used, part, points[part])
 
 
 @inner_kernel
-def _effect(
-    problem: Problem, part: int, old: int, new: int, used: Floats, prices: Floats
-) -> _Effect:
-    """Of moving a part from its `old` point to a `new` one, when all parts together use `used`."""
-    relief = 0.0
-    priced_use = 0.0
-    priced_need = 0.0
-    adds_excess = False
+def _effects(
+    problem: Problem, part: int, old: int, first: int, end: int, used: Floats, prices: Floats
+) -> _Effects:
+    """Of moving a part from its `old` point to each from `first` up to `end`.
+
+    `used` is what all parts together use before the move.
+    """
+    figures = problem.figures
+    relief = np.zeros(end - first)
+    priced_use = np.zeros(end - first)
+    priced_need = np.zeros(end - first)
+    adds_excess = np.zeros(end - first, np.bool_)
     for constraint in range(len(used)):
         limit = problem.limits[constraint]
-        change = _change_in_use(problem, part, old, new, constraint)
+        column = problem.columns[constraint]
+        weight = problem.weights[part, constraint]
         over_limit = used[constraint] - limit - ROUNDING
         excess_before = max(over_limit, 0.0)
-        excess_after = max(over_limit + change, 0.0)
-        relief += (excess_before - excess_after) / max(limit, LEAST_LIMIT)
-        priced_use += prices[constraint] * change
-        priced_need += prices[constraint] * max(change, -excess_before)
-        if change > 0.0 and excess_after > 0.0:
-            adds_excess = True
-    return _Effect(relief, priced_use, priced_need, adds_excess)
+        for place in range(end - first):
+            change = (figures[first + place, column] - figures[old, column]) * weight
+            excess_after = max(over_limit + change, 0.0)
+            relief[place] += (excess_before - excess_after) / max(limit, LEAST_LIMIT)
+            priced_use[place] += prices[constraint] * change
+            priced_need[place] += prices[constraint] * max(change, -excess_before)
+            if change > 0.0 and excess_after > 0.0:
+                adds_excess[place] = True
+    return _Effects(relief, priced_use, priced_need, adds_excess)
 
 
 @inner_kernel
 def _move(problem: Problem, picks: Ints, used: Floats, part: int, point: int) -> None:
-    for constraint in range(len(used)):
-        used[constraint] += _change_in_use(problem, part, picks[part], point, constraint)
+    for constraint, column in enumerate(problem.columns):
+        change = problem.figures[point, column] - problem.figures[picks[part], column]
+        used[constraint] += change * problem.weights[part, constraint]
     picks[part] = point
-
-
-@inner_kernel
-def _change_in_use(problem: Problem, part: int, old: int, new: int, constraint: int) -> float:
-    column = problem.columns[constraint]
-    change = problem.figures[new, column] - problem.figures[old, column]
-    return float(change * problem.weights[part, constraint])

@@ -16,21 +16,20 @@ from sparewise.model.network import Floats, Ints
 from sparewise.optimize.frontier.points import Flags
 
 
-def confirm_until_met(work: PoolWork, picks: Ints) -> bool:
+def confirm_until_met(work: PoolWork, picks: Ints, solution: Solution) -> Solution:
     """Make confirmed points the pool's chosen ones, starting from `picks`.
 
-    Says whether any were confirmed, and so whether the pool's figures have changed.
+    `solution` is the best choice on the pool's figures. The result is that on the confirmed ones.
     """
     params = work.params
     min_saving = work.start.min_saving or params.min_confirmed_saving
-    solution = None
     for round_number in range(params.confirmation_rounds):
         needs_confirming = (picks != work.pool.chosen) | work.pool.is_among(work.unconfirmed)
         if not needs_confirming.any():
             break
-        _confirm(work, picks, needs_confirming, solution or work.pool.solve())
+        _confirm(work, picks, needs_confirming, solution)
         if work.frontiers.is_empty():
-            return False
+            break
 
         pool = work.pool
         solution = pool.solve()
@@ -43,7 +42,7 @@ def confirm_until_met(work: PoolWork, picks: Ints) -> bool:
             cushion = params.first_cushion * 2 ** (round_number - 1)
         costs = change_costs(pool, solution, min_saving, np.ones(len(pool.parts), bool))
         picks = pool.solve(cushion, costs).picks
-    return solution is not None
+    return solution
 
 
 def _confirm(work: PoolWork, picks: Ints, needs_confirming: Flags, solution: Solution) -> None:

@@ -28,7 +28,9 @@ def extend_frontiers(work: PoolWork, skus: set[str]) -> tuple[Solution, float]:
     expected_gain = 0.0
     for _ in range(params.pricing_rounds):
         pool = work.pool
-        is_wanted = pool.is_among(skus) & ~pool.is_held
+        is_wanted = pool.is_among(skus) & ~pool.parts["is_complete"].to_numpy()
+        if not is_wanted.any():
+            break
         spending = float(pool.spending(solution, solution.picks)[is_wanted].sum())
         sample, rest = _split_off_sample(_parts_to_extend(pool, solution, is_wanted), params)
         if sample.is_empty():

@@ -23,7 +23,7 @@ class FrontierRow(TypedDict):
     policies: bytes | None
     """For each point its profile and its three flags, compressed. Only workers unpack them. A part
     that is held at its last plan has none."""
-    figures: list[float]
+    figures: Floats
     """The figures of one point after another."""
     chosen: int | None
     """The point of the part's plan, if that is on the frontier."""
@@ -31,9 +31,11 @@ class FrontierRow(TypedDict):
     """What the losses are shares of: over the network, and then at each contract."""
     quantities: list[int] | None
     """Each point's order quantity, unless all are 1."""
+    is_complete: bool
+    """Whether it has a point near the best at every price, so that it need not be extended."""
 
 
-FRONTIER_SCHEMA = schema_of(FrontierRow)
+FRONTIER_SCHEMA = schema_of(FrontierRow, figures=pl.List(pl.Float64))
 
 
 def basis_of(options: CatalogueOptions) -> Basis:
@@ -46,7 +48,9 @@ def basis_name(options: CatalogueOptions | None) -> str | None:
     return json.dumps(basis_of(options)._asdict()) if options else None
 
 
-def frontier_row(part: Part, basis: Basis, frontier: Frontier, chosen: int | None) -> FrontierRow:
+def frontier_row(
+    part: Part, basis: Basis, frontier: Frontier, chosen: int | None, *, is_complete: bool = False
+) -> FrontierRow:
     """Pack a frontier into a row."""
     if not np.isfinite(frontier.figures).all():
         raise ArithmeticError("its cost or its service is not a finite number")
@@ -56,11 +60,12 @@ def frontier_row(part: Part, basis: Basis, frontier: Frontier, chosen: int | Non
     )
     return FrontierRow(
         sku=part.sku,
-        policies=zlib.compress(policies.astype("<i8").tobytes()),
-        figures=frontier.figures.ravel().tolist(),
+        policies=zlib.compress(policies.astype("<i8").tobytes(), level=1),
+        figures=frontier.figures.ravel(),
         chosen=chosen,
         demand=[float(demand.sum()), *demand[basis.sites(part)].tolist()],
         quantities=frontier.quantities.tolist() if (frontier.quantities > 1).any() else None,
+        is_complete=is_complete,
     )
 
 
@@ -110,4 +115,5 @@ def held_frontiers(stored: StoredPlans, skus: pl.Series, basis: Basis) -> pl.Dat
         chosen=pl.lit(0, pl.Int64),
         demand=pl.concat_list(*named_demands),
         quantities=pl.lit(None, pl.List(pl.Int64)),
+        is_complete=pl.lit(True),
     )

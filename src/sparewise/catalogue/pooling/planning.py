@@ -54,8 +54,7 @@ def plan_pool(
         optimum, expected_gain = extend_frontiers(work, set(work.unconfirmed))
         picks = _with_few_changes(work, optimum, start.min_saving)
 
-    if confirm_until_met(work, picks):
-        optimum = work.pool.solve()
+    optimum = confirm_until_met(work, picks, optimum)
     return PooledPlan(work.pool, work.results, work.changed_frontiers(), optimum, expected_gain)
 
 

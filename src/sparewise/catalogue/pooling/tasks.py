@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import polars as pl
 
+from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_task import Rules, previous_policy
 from sparewise.catalogue.pooling.frontier_rows import (
     FRONTIER_SCHEMA,
@@ -17,7 +18,9 @@ from sparewise.catalogue.pooling.frontier_rows import (
     unpack_frontier,
 )
 from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
+from sparewise.catalogue.pooling.single_sites import plans_at_points
 from sparewise.catalogue.results import RESULT_SCHEMA, plan_row
+from sparewise.model.network import Floats, max_wait_days
 from sparewise.model.part import Part
 from sparewise.model.simulation.sampling import Precision
 from sparewise.optimize.frontier.confirming import PointConfirmer
@@ -27,6 +30,8 @@ from sparewise.optimize.frontier.scoring import PointScorer
 from sparewise.optimize.frontier.tracing import trace_frontier
 from sparewise.optimize.instance import Instance, build_instance
 from sparewise.optimize.lots.for_targets import HeldQuantity
+from sparewise.optimize.single_site.frontier import single_site_frontier
+from sparewise.optimize.single_site.problem import site_problem
 
 
 @dataclass(frozen=True)
@@ -55,13 +60,18 @@ class TraceFrontier(_FrontierTask):
 
     def run(self, part: Part, given: Mapping[str, Any], rules: Rules) -> Mapping[str, object]:
         """`given` has the previous policy, which becomes the `chosen` point."""
-        scorer = self._scorer(part, rules)
         previous = previous_policy(given)
-        if previous and previous.use_laterals not in scorer.lateral_choices:
-            previous = previous._replace(use_laterals=not previous.use_laterals)
-        frontier = trace_frontier(scorer, previous, rules.min_saving)
+        wait_days = max_wait_days(part, rules.count_pipeline)
+        if problem := site_problem(part, rules.method, wait_days, self.params.part):
+            previous = previous and previous._replace(use_laterals=False)
+            frontier = single_site_frontier(problem, self.basis, previous)
+        else:
+            scorer = self._scorer(part, rules)
+            if previous and previous.use_laterals not in scorer.lateral_choices:
+                previous = previous._replace(use_laterals=not previous.use_laterals)
+            frontier = trace_frontier(scorer, previous, rules.min_saving)
         chosen = frontier.find(previous) if previous else None
-        return frontier_row(part, self.basis, frontier, chosen)
+        return frontier_row(part, self.basis, frontier, chosen, is_complete=bool(problem))
 
 
 class ExtendFrontier(_FrontierTask):
@@ -101,9 +111,13 @@ class ConfirmPoint(_FrontierTask):
             unpack_frontier(given, self.basis), given["point"], np.array(given["prices"])
         )
         plan = plan_row(part.sku, confirmer.plan(promise, previous_policy(given)))
-        return {**plan, "is_pooled": True, **frontier_row(part, self.basis, frontier, point)}
+        row = frontier_row(part, self.basis, frontier, point, is_complete=given["is_complete"])
+        return {**plan, "is_pooled": True, **row}
 
-    def _precision(self, part: Part, service_margins: list[float]) -> Precision:
+    def run_single_sites(self, catalogue: Catalogue, rules: Rules) -> pl.DataFrame:
+        return plans_at_points(catalogue, self.basis, rules)
+
+    def _precision(self, part: Part, service_margins: Floats) -> Precision:
         over_network, *at_contracts = service_margins
         by_site = np.full(len(part.locations), np.inf)
         by_site[self.basis.sites(part)] = at_contracts

@@ -14,7 +14,6 @@ from sparewise.model.metric import score_metric
 from sparewise.model.network import COST, DIRECT_LOSS, Floats, Ints, Network
 from sparewise.model.simulation.scoring import serve_profiles
 from sparewise.model.simulation.streams import ORDERS, UNITS, OrderStream
-from sparewise.model.single_site import SingleSite
 from sparewise.optimize.frontier.params import FRONTIER, FrontierParams
 from sparewise.optimize.frontier.points import NETWORK_LOSSES, Basis, Flags, Frontier
 from sparewise.optimize.instance import Instance
@@ -56,15 +55,11 @@ class PointScorer:
         self.params = params
         self.quantity = instance.network.order_quantity
 
-        evaluator = instance.evaluator(instance.without_lanes, "confirm")
-        self.single_site = evaluator if evaluator.is_single_site else None
         # Whether the figures without laterals need no simulation.
-        self.has_formula = bool(
-            instance.method == "metric" or instance.has_exact_curves or self.single_site
-        )
+        self.has_formula = instance.method == "metric" or instance.has_exact_curves
         # The values of `use_laterals` that the part's points may have.
         self.lateral_choices = [False]
-        if instance.network.has_lanes and instance.network.rates.any() and not self.single_site:
+        if instance.network.has_lanes and instance.network.rates.any():
             self.lateral_choices = [True] if laterals == "always" else [False, True]
 
         self.contract_sites = basis.sites(instance.part)
@@ -142,8 +137,6 @@ class PointScorer:
 
     def _by_true_system(self, network: Network, profiles: Ints, is_screening: bool) -> _Scores:
         """By formula as far as there is one, and otherwise by simulation."""
-        if self.single_site:
-            return _at_single_site(self.single_site, network, profiles)
         if is_screening and self.is_simulated(network.has_lanes):
             use_laterals = np.full(len(profiles), network.has_lanes)
             return _simulate(network, self.instance.screening_orders(), profiles, use_laterals)
@@ -208,15 +201,6 @@ def _by_metric(network: Network, profiles: Ints) -> tuple[_Scores, Floats]:
         losses[row, :, 0] = 1 - state.fill
         losses[row, :, 1] = 1 - state.window_fill
     return _Scores(scores[:, COST], _by_units_and_lines(losses)), scores[:, NETWORK_LOSSES]
-
-
-def _at_single_site(site: SingleSite, network: Network, profiles: Ints) -> _Scores:
-    """All demand is at the depot, so any stock at a centre is only held."""
-    depot_levels = profiles[:, 0]
-    losses = np.zeros((*profiles.shape, 4))
-    losses[:, 0] = 1 - site.services(depot_levels)
-    on_hand = site.on_hand(depot_levels) + profiles[:, 1:].sum(axis=1)
-    return _Scores(network.holding_cost * on_hand, losses)
 
 
 def _simulate(

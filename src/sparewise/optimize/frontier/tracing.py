@@ -135,8 +135,6 @@ def _best_policies(
     scores = []
     for quantity in np.unique(quantities).tolist():
         cases = prices[quantities == quantity]
-        if scorer.single_site:
-            cases = cases[:1]  # the depot's level is the whole policy, whatever the price
         best = curves.best_by_depot_level(cases, quantity)
         profiles = best.profiles.reshape(-1, best.profiles.shape[2])
         policies.append(np.insert(profiles, 0, quantity, axis=1))

@@ -12,9 +12,8 @@ import numpy as np
 from sparewise.compiled import kernel
 from sparewise.model.demand_law import lead_time_demand
 from sparewise.model.level_table import position_means, tabulate
-from sparewise.model.lots import purchase_orders_per_year
+from sparewise.model.lots import economic_quantity, most_useful_quantity, purchase_orders_per_year
 from sparewise.model.network import COST, Floats, Ints
-from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.optimize.depot_curves import DepotCurves
 from sparewise.optimize.instance import Instance
 from sparewise.optimize.search.curves import Curves, LevelGrid
@@ -82,19 +81,13 @@ class LotCurves:
     def quantities(self, count: int) -> Ints:
         """About this many allowed quantities, over all that could be best, or else all of them.
 
-        The best can lie far above the economic order quantity, since a larger one leaves fewer
-        periods of shortage. It lies below only where a cap leaves no room.
+        The best lies below the economic order quantity only where a cap leaves no room.
         """
         part = self._instance.part
         terms = self._instance.terms
-        network = self._instance.network
-        yearly = network.rates.sum() * DAYS_PER_YEAR
-        economic = (2 * part.order_cost * yearly / self.holding_cost) ** 0.5
-        means, deviations = lead_time_demand(network, self._instance.demand)
-        most = 1.5 * (terms.smallest + economic + means[0] + 2 * deviations[0]) + terms.multiple
-        if not part.holding_cost_per_year:  # nothing else would limit it
-            most = min(most, yearly)
-        most = max(min(most, terms.largest), terms.smallest)
+        economic = economic_quantity(part, self.holding_cost)
+        means, deviations = lead_time_demand(self._instance.network, self._instance.demand)
+        most = most_useful_quantity(part, terms, self.holding_cost, means[0], deviations[0])
         if most - terms.smallest < count * terms.multiple:
             return terms.nearest(np.arange(terms.smallest, most + 1, terms.multiple))
         likely = np.geomspace(np.clip(economic / 1.5, terms.smallest, most), most, count * 3 // 4)

@@ -125,10 +125,7 @@ class _QuantitySearch:
         return LevelTable(levels, *(each.reshape(len(levels), -1) for each in values))
 
     def _policies(self, quantities: Ints, count: int) -> tuple[Ints, Ints]:
-        """Tops and their quantities: up to `count` for each, from the least that can be feasible.
-
-        At a single site, that least one is the best.
-        """
+        """Tops and their quantities: up to `count` for each, from the least that may serve."""
         least, most = self._lots.top_bounds(quantities)
         least = _least_feasible_tops(self._fullest, quantities, least, most, self._max_losses)
         span = max(int((most - least).max()), 0)

@@ -22,6 +22,7 @@ from sparewise.optimize.tuning.laterals import (
 )
 from sparewise.optimize.tuning.local_search import MetricSearchParams, NeighbourhoodParams
 from sparewise.optimize.tuning.problem import CapParams, GranularityParams, StreamParams
+from sparewise.optimize.tuning.single_site import SingleSiteParams
 
 
 class SolveParams(NamedTuple):
@@ -34,6 +35,7 @@ class SolveParams(NamedTuple):
     curves: CurveParams = CurveParams()
     depot_curves: DepotCurveParams = DepotCurveParams()
     lots: LotParams = LotParams()
+    single_site: SingleSiteParams = SingleSiteParams()
     neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
     metric_search: MetricSearchParams = MetricSearchParams()
     lateral_search: LateralSearchParams = LateralSearchParams()

@@ -52,10 +52,6 @@ class DepotCurveParams(NamedTuple):
     """With lots, the levels below the likely ones, and again above them, for sampled curves."""
     sampled_deviations: tuple[float, ...] = (-2.0, 1.4, 3.0)
     """Without lots, the levels that sampled curves add to a scan's: deviations above the mean."""
-    single_site_levels: int = 400
-    """The levels of a `SingleSite` that are tabulated, for each of the two services."""
-    single_site_least_loss: float = 1e-5
-    """The loss down to which a `SingleSite` is tabulated."""
 
 
 class ReorderPointCounts(NamedTuple):

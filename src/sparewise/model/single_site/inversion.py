@@ -1,0 +1,143 @@
+"""A single site's figures where the levels run into millions, on a coarser grid of levels.
+
+The laws are found by inverting their generating functions with the FFT. If an order's size has the
+generating function g, and m orders are expected in the lead time, the demand has exp(m * (g - 1)):
+it is compound Poisson. That is then averaged over the uncertain rate.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log1p
+
+from sparewise.compiled import kernel
+from sparewise.model.level_table import LevelTable, tabulate
+from sparewise.model.network import Floats, Ints
+from sparewise.model.single_site.law import LEAST_CV, SiteLaw, gamma_nodes, gamma_shape
+from sparewise.model.single_site.table import FIGURE_COUNT, ON_HAND
+
+Spectrum = NDArray[np.complex128]
+
+# The points of the grid.
+_POINTS = 2**14
+# The points of the lattice to which sizes are rounded, where line service jumps at each size.
+_LATTICE_POINTS = 2**17
+# The grid drops high frequencies, which errs by less than their size. That must be within this.
+_SHARPEST = 1e-3
+
+
+class GridLaws(NamedTuple):
+    """Laws on the grid `units`. That of the units `on_order` is the chance of each point.
+
+    `by_unit` and `by_line` are cumulative: the direct and the window service at each point. The
+    latter lies on the multiples of `line_step` instead, if that is set.
+    """
+
+    units: Floats
+    on_order: Floats
+    by_unit: Floats
+    by_line: Floats
+    line_step: int = 0
+
+    def tabulated(self) -> LevelTable:
+        """The table of figures, which has both sides of each jump in line service."""
+        levels = np.append(self.units, 1).astype(np.int64)
+        if self.line_step:
+            jumps = np.arange(0, self.units[-1], self.line_step, dtype=np.int64)
+            levels = np.concatenate([levels, jumps, jumps[1:] - 1])
+        levels = np.unique(levels)
+        figures = np.column_stack([1 - self._services(levels), self._on_hand(levels)])
+        return tabulate(levels, figures, np.eye(FIGURE_COUNT)[ON_HAND])
+
+    def _services(self, levels: Ints) -> Floats:
+        tops = self.units + (self.units[1] - 1) / 2
+        rows = [np.interp(levels, tops, law) for law in self.by_unit]
+        if self.line_step:
+            points = np.minimum(levels // self.line_step, self.by_line.shape[1] - 1)
+            rows += [law[points] for law in self.by_line]
+        else:
+            rows += [np.interp(levels, tops, law) for law in self.by_line]
+        served = np.array(rows)
+        served[::2, levels <= 0] = 0.0  # direct service needs a unit on the shelf
+        return served.T
+
+    def _on_hand(self, levels: Ints) -> Floats:
+        below = np.maximum(np.searchsorted(self.units, levels, "right") - 1, 0)
+        # E[(S - D)+] = S * P(D <= S) - E[D; D <= S]
+        chance = self.on_order.cumsum()
+        mean = (self.units * self.on_order).cumsum()
+        return np.asarray(levels * chance[below] - mean[below]).clip(0.0)
+
+
+def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
+    """The table up to `most_units`. Nothing if the law has detail too fine for the grid."""
+    period = 1 << most_units.bit_length()  # above any likely demand, so that none wraps around
+    sizes = np.array(law.sizes)
+    chances = np.array(law.chances)
+    turns = -2j * np.pi * np.arange(_POINTS // 2 + 1) / period
+    by_size = _low_frequencies(np.expm1(turns[1] * sizes), chances, len(turns))
+    # A unit's place in its order is j with a chance in proportion to that of a size of j or more.
+    place = np.append(1, np.exp(turns[1:]) * by_size[1:] / np.expm1(turns[1:]) / law.mean_size)
+
+    by_unit = _spectra(law, by_size, place)
+    if _is_too_sharp(law, by_unit):
+        return None
+    by_line = _spectra(law, by_size, 1 + by_size)
+    line_step = 0
+    if _is_too_sharp(law, by_line):
+        # Line service jumps at each order size. Sizes rounded up to a lattice err on the safe side.
+        line_step = max(int(np.gcd.reduce(sizes)), period // _LATTICE_POINTS)
+        on_lattice = np.bincount(-(-sizes // line_step), chances, _LATTICE_POINTS)
+        rounded = np.append(0, np.fft.rfft(on_lattice)[1:] - 1)
+        by_line = _spectra(law, rounded, 1 + rounded)
+    return GridLaws(
+        units=np.arange(_POINTS, dtype=np.float64) * (period / _POINTS),
+        on_order=np.fft.irfft(_mix(law, law.mean_orders * by_size, is_size_biased=False)),
+        by_unit=_cumulative(by_unit),
+        by_line=_cumulative(by_line),
+        line_step=line_step,
+    ).tabulated()
+
+
+def _spectra(law: SiteLaw, by_size: Spectrum, own_order: Spectrum) -> Spectrum:
+    """Of the units ahead of a demand, with its `own_order`: at once, and in the window."""
+    both = np.ones((2, len(by_size)), np.complex128)
+    for service, mean in enumerate((law.mean_orders, law.mean_early_orders)):
+        if mean is not None:
+            both[service] = _mix(law, mean * by_size, is_size_biased=True) * own_order
+    return both
+
+
+def _is_too_sharp(law: SiteLaw, both: Spectrum) -> bool:
+    """Whether the high frequencies that the grid drops are too large to ignore."""
+    judged = both if law.mean_early_orders else both[:1]
+    return float(np.abs(judged[:, -_POINTS // 8 :]).max()) > _SHARPEST
+
+
+@kernel
+def _low_frequencies(steps: Spectrum, chances: Floats, count: int) -> Spectrum:
+    """The generating function of an order's size, less one, from the powers of `1 + steps`.
+
+    Leaving the one out keeps the small values accurate.
+    """
+    transform = np.zeros(count, np.complex128)
+    powers = np.zeros(len(steps), np.complex128)
+    for frequency in range(1, count):
+        for size in range(len(steps)):
+            powers[size] += steps[size] * (1 + powers[size])
+            transform[frequency] += chances[size] * powers[size]
+    return transform
+
+
+def _cumulative(spectra: Spectrum) -> Floats:
+    return np.clip(np.maximum.accumulate(np.fft.irfft(spectra).cumsum(axis=1), axis=1), 0, 1)
+
+
+def _mix(law: SiteLaw, exponents: Spectrum, is_size_biased: bool) -> Spectrum:
+    """The mean of exp(exponent * rate factor): in closed form over the wider gamma."""
+    nodes, weights = np.array(gamma_nodes(law.narrow_cv, is_size_biased))
+    scaled = nodes[:, None] * exponents
+    if law.wide_cv > LEAST_CV:
+        scaled = -gamma_shape(law.wide_cv, is_size_biased) * log1p(-(law.wide_cv**2) * scaled)
+    return np.asarray((weights[:, None] * np.exp(scaled)).sum(axis=0))

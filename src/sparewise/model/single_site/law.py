@@ -1,0 +1,114 @@
+"""The demand that one stocking point meets in a lead time: compound Poisson, at a gamma rate."""
+
+import math
+from operator import mul
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy.special import gammainccinv
+
+from sparewise.model.part import DAYS_PER_YEAR, Part
+
+# A rate's random factor with a smaller coefficient of variation counts as certain.
+LEAST_CV = 1e-6
+# The chance of a rate so high that `SiteLaw.most_units` need not cover it.
+_TAIL = 1e-8
+# The nodes of the quadrature over the narrower of the rate's two random factors.
+_FACTOR_NODES = 10
+
+
+class SiteLaw(NamedTuple):
+    """All that decides the figures at each level. Parts with equal laws share one solution."""
+
+    mean_orders: float
+    """The orders expected in a lead time."""
+    mean_early_orders: float | None
+    """Those in the lead time less the window: only they can make a later order miss its window.
+    It is None if even a unit that is ordered for the customer comes in time."""
+    sizes: tuple[int, ...] = (1,)
+    """The possible sizes of an order, in rising order."""
+    chances: tuple[float, ...] = (1.0,)
+    narrow_cv: float = 0.0
+    """The smaller coefficient of variation of the rate's two random factors."""
+    wide_cv: float = 0.0
+
+    @classmethod
+    def of(cls, part: Part, wait_days: float) -> Self:
+        """The law of the depot's own demand, if a customer may wait so long for a unit on order."""
+        if part.depot.is_rate_given:
+            return cls.of_single_units(part, wait_days)
+        total = sum(part.order_sizes.weights)
+        chances: dict[int, float] = {}
+        for size, weight in sorted(
+            zip(part.order_sizes.units, part.order_sizes.weights, strict=True)
+        ):
+            if weight:
+                chances[size] = chances.get(size, 0.0) + weight / total
+        narrow_cv, wide_cv = sorted((part.shared_rate_cv, part.depot.rate_cv))
+        return cls(
+            *_mean_orders(part.lines_per_year[0], part.lead_time_days, wait_days),
+            sizes=tuple(chances),
+            chances=tuple(chances.values()),
+            narrow_cv=narrow_cv,
+            wide_cv=wide_cv,
+        )
+
+    @classmethod
+    def of_single_units(cls, part: Part, wait_days: float) -> Self:
+        """The same demand as the paper takes it: single units at a known rate."""
+        return cls(*_mean_orders(part.depot.demand_per_year, part.lead_time_days, wait_days))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the paper's demand."""
+        return self.sizes == (1,) and self.wide_cv == 0
+
+    @property
+    def mean_size(self) -> float:
+        """The mean units in an order."""
+        return float(sum(map(mul, self.sizes, self.chances)))
+
+    @property
+    def mean_square_size(self) -> float:
+        """The mean of the square of an order's units."""
+        return float(sum(map(mul, self.sizes, map(mul, self.sizes, self.chances))))
+
+    def mean_and_deviation(self) -> tuple[float, float]:
+        """Of the lead time's demand. The deviation includes that of one more order."""
+        mean = self.mean_orders * self.mean_size
+        rate_variance = (1 + self.narrow_cv**2) * (1 + self.wide_cv**2) - 1
+        variance = (self.mean_orders + 1) * self.mean_square_size - 1 + rate_variance * mean**2
+        return mean, math.sqrt(max(variance, 0.0))
+
+    def most_units(self) -> int:
+        """A number of units that the lead time's demand and one more order hardly ever reach."""
+        nodes, _ = gamma_nodes(self.narrow_cv, is_size_biased=True)
+        most_orders = self.mean_orders * nodes[-1]
+        if self.wide_cv > LEAST_CV:
+            shape = gamma_shape(self.wide_cv, is_size_biased=True)
+            most_orders *= float(gammainccinv(shape, _TAIL)) * self.wide_cv**2
+        deviation = math.sqrt(most_orders * self.mean_square_size)
+        return int(most_orders * self.mean_size + 7 * deviation + 5 * self.sizes[-1] + 8)
+
+
+def _mean_orders(per_year: float, lead_days: float, wait_days: float) -> tuple[float, float | None]:
+    per_day = per_year / DAYS_PER_YEAR
+    is_always_in_time = wait_days > 0 and lead_days <= wait_days
+    return per_day * lead_days, None if is_always_in_time else per_day * (lead_days - wait_days)
+
+
+def gamma_shape(cv: float, is_size_biased: bool) -> float:
+    """A customer is more likely to come when the rate is high, which adds one to the shape."""
+    shape = 1 / cv**2
+    return shape + 1 if is_size_biased else shape
+
+
+def gamma_nodes(cv: float, is_size_biased: bool) -> tuple[list[float], list[float]]:
+    """Gauss's rule by Golub and Welsch, since SciPy's overflows for a narrow gamma."""
+    if cv <= LEAST_CV:
+        return [1.0], [1.0]
+    shape = gamma_shape(cv, is_size_biased)
+    steps = np.arange(_FACTOR_NODES)
+    jacobi = np.diag(2 * steps + shape) + np.diag(np.sqrt(steps[1:] * (steps[1:] + shape - 1)), -1)
+    nodes, vectors = np.linalg.eigh(jacobi)
+    return (nodes * cv**2).tolist(), (vectors[0] ** 2).tolist()

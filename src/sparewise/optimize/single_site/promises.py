@@ -1,0 +1,113 @@
+"""The promises of many single sites at once, each for the policy that the catalogue chose.
+
+A promise needs a part's table only up to its chosen top, which is a small part of what its frontier
+needed. That takes less time than storing every figure of every point would.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sparewise.compiled import inner_kernel, kernel
+from sparewise.model.level_table import LevelTable
+from sparewise.model.network import Floats, Ints
+from sparewise.model.single_site.recursion import tabulate_levels
+from sparewise.model.single_site.table import FIGURE_COUNT, ON_HAND, policy_figure
+from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, TARGET_TOLERANCE
+from sparewise.optimize.single_site.metric import metric_top
+
+
+class Sites(NamedTuple):
+    """Every field has an entry for each part, but for `sizes` and `chances`.
+
+    A part's order sizes are those from `starts[part]` up to `starts[part + 1]`.
+    """
+
+    orders_per_day: Floats
+    units_per_day: Floats
+    lead_days: Floats
+    wait_days: Floats
+    rate_cvs: Floats
+    starts: Ints
+    sizes: Ints
+    chances: Floats
+    tops: Ints
+    quantities: Ints
+    min_stocks: Ints
+    max_stocks: Ints
+
+
+class Promises(NamedTuple):
+    """By part. A table of figures has the columns of `model.single_site.table`."""
+
+    figures: Floats
+    steps: Ints
+    """The `position_step` of the chosen quantity."""
+    metric_tops: Ints
+    """METRIC's optimum for the same quantity, and the same service by units."""
+    metric_promised: Floats
+    metric_delivered: Floats
+
+
+@kernel
+def site_promises(sites: Sites) -> Promises:
+    """The figures of each part's policy, and of the one that METRIC would have in its place."""
+    count = len(sites.tops)
+    found = Promises(
+        np.empty((count, FIGURE_COUNT)),
+        np.empty(count, np.int64),
+        np.empty(count, np.int64),
+        np.empty((count, FIGURE_COUNT)),
+        np.empty((count, FIGURE_COUNT)),
+    )
+    for part in range(count):
+        top = sites.tops[part]
+        quantity = sites.quantities[part]
+        step = quantity
+        for size in sites.sizes[sites.starts[part] : sites.starts[part + 1]]:
+            step = math.gcd(step, size)
+        found.steps[part] = step
+        table = _table(sites, part, top)
+        for column in range(FIGURE_COUNT):
+            found.figures[part, column] = policy_figure(table, top, quantity, step, column)
+
+        max_losses = np.maximum(found.figures[part, :2], NEGLIGIBLE_LOSS) + TARGET_TOLERANCE
+        other_top, direct_loss, window_loss, on_hand = metric_top(
+            sites.min_stocks[part],
+            sites.max_stocks[part],
+            quantity,
+            sites.units_per_day[part],
+            sites.lead_days[part],
+            sites.wait_days[part],
+            max_losses,
+        )
+        found.metric_tops[part] = other_top
+        for column, value in enumerate((direct_loss, window_loss, direct_loss, window_loss)):
+            found.metric_promised[part, column] = value
+        found.metric_promised[part, ON_HAND] = on_hand
+        if other_top > top:
+            table = _table(sites, part, other_top)
+        for column in range(FIGURE_COUNT):
+            value = policy_figure(table, other_top, quantity, step, column)
+            found.metric_delivered[part, column] = value
+    return found
+
+
+@inner_kernel
+def _table(sites: Sites, part: int, top: int) -> LevelTable:
+    own = slice(sites.starts[part], sites.starts[part + 1])
+    days = np.array([sites.lead_days[part], sites.lead_days[part] - sites.wait_days[part]])
+    if sites.wait_days[part] > 0 and days[1] <= 0:
+        days = days[:1]
+    return tabulate_levels(
+        sites.orders_per_day[part] * days,
+        sites.rate_cvs[part],
+        np.ones((4, 1)),
+        sites.sizes[own],
+        sites.chances[own],
+        top + 1,
+        np.ones(ON_HAND),
+        0,
+        top + 1,
+    )

@@ -4,6 +4,7 @@ Prefect's own temporary server outlives a parent that is killed. This one ends w
 input closes, which the system sees to. Arguments: the port or 0, and `temporary` or `full`.
 """
 
+import gc
 import os
 import socket
 import sys
@@ -46,6 +47,7 @@ def main(port: int, kind: str) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     os.environ["PREFECT_API_URL"] = url
 
+    gc.disable()  # loading makes many objects and little garbage
     import uvicorn
     from prefect.server.api.server import create_app
 
@@ -54,6 +56,8 @@ def main(port: int, kind: str) -> None:
             return stopping.is_set() or await super().on_tick(counter)
 
     app = create_app(ephemeral=kind == "temporary", final=True)
+    gc.freeze()
+    gc.enable()
     Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=1)).run([listener])
     os._exit(0)  # tearing down the interpreter takes seconds
 

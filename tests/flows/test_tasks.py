@@ -1,6 +1,7 @@
 """The public tasks against a real Prefect server, read back through its API."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -57,6 +58,7 @@ start_processes_at_once()
 """
 
 
+@pytest.mark.usefixtures("quick_runs")
 def test_the_manuals_flow_gives_the_commands_plan_and_shows_its_tasks(
     server, folder, output, query, tmp_path
 ):
@@ -134,8 +136,7 @@ main()
 
 @contextmanager
 def paused_run(server, folder, output):
-    """A second night of the command, which waits in its task `decide` for a line of input."""
-    run_plan(folder, output)
+    """The command after `first_night`. It waits in its task `decide` for a line of input."""
     write_folder(folder, rates=dict.fromkeys(range(20), 3))
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     words = ("-c", _PAUSING, "run", folder, "--output", output)
@@ -144,6 +145,7 @@ def paused_run(server, folder, output):
         yield run
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_cancelled_run_publishes_nothing(server, folder, output, query):
     with paused_run(server, folder, output) as run:
         before = query(output, LEVELS)
@@ -159,6 +161,7 @@ def test_a_cancelled_run_publishes_nothing(server, folder, output, query):
     assert query(output, "select status from runs order by run_id") == [("completed",), ("failed",)]
 
 
+@pytest.mark.usefixtures("first_night")
 def test_sigterm_ends_a_task_with_143_and_is_recorded(server, folder, output, query):
     with paused_run(server, folder, output) as run:
         run.send_signal(signal.SIGTERM)
@@ -169,6 +172,7 @@ def test_sigterm_ends_a_task_with_143_and_is_recorded(server, folder, output, qu
     assert server.latest_flow_run()["state_type"] == "CRASHED"
 
 
+@pytest.mark.usefixtures("first_night")
 def test_a_second_run_is_refused_and_a_killed_ones_batches_are_taken_up(
     server, folder, output, query, command
 ):
@@ -216,22 +220,28 @@ def test_bad_parameters_are_refused_before_any_work(server, folder, output):
 def test_the_shipped_deployment_runs_on_a_work_pool(server, folder, output, query, tmp_path):
     text = (ROOT / "prefect.yaml").read_text()
     (tmp_path / "prefect.yaml").write_text(text.replace("/srv/planning", str(tmp_path)))
-    for words in (
-        "work-pool create sparewise --type process",
-        "deploy --name nightly",
-        "deployment run sparewise-nightly/nightly",
-        "worker start --pool sparewise --run-once",
-    ):
+
+    def prefect(words):
         finished = python(server, "-m", "prefect", "--no-prompt", *words.split(), cwd=tmp_path)
         assert finished.returncode == 0, finished.stdout + finished.stderr
+
+    prefect("work-pool create sparewise --type process")
+    prefect("deploy --name nightly")
+    named = {"flows": {"name": {"any_": ["sparewise-nightly"]}}}
+    [deployment] = server.post("deployments/filter", **named)
+    assert deployment["name"] == "nightly"
+    server.post(f"deployments/{deployment['id']}/create_flow_run")
+    prefect("worker start --pool sparewise --run-once")
     assert query(output, "select count(*) from part_plans") == [(20,)]
 
 
-@pytest.mark.parametrize("is_reachable", [True, False])
-def test_dask_gives_the_same_plan_though_a_worker_is_killed(server, tmp_path, query, is_reachable):
-    # One of the two runs shares a target among the parts, which sends every kind of task.
-    pooled = "[catalogue]\ndirect_service_target = 0.9" * (not is_reachable)
-    folder = write_folder(tmp_path / "inputs", parts=130, settings=pooled)
+@pytest.mark.usefixtures("quick_runs")
+def test_dask_gives_the_same_plan_though_a_worker_is_cut_off_and_then_killed(
+    server, tmp_path, query
+):
+    # A target shared among the parts sends every kind of task.
+    pooled = "[catalogue]\ndirect_service_target = 0.9"
+    folder = write_folder(tmp_path / "inputs", parts=100, settings=pooled)
     run_plan(folder, tmp_path / "threads")
     with (
         refusing_proxy() as proxy,
@@ -241,20 +251,32 @@ def test_dask_gives_the_same_plan_though_a_worker_is_killed(server, tmp_path, qu
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
             processes=True,
-            env={} if is_reachable else {"http_proxy": proxy, "no_proxy": "", "NO_PROXY": ""},
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
-        pids = client.run(os.getpid)
+        cut_off, pid = client.run(os.getpid).popitem()
+        no_server = {"http_proxy": proxy, "no_proxy": "", "NO_PROXY": ""}
+        client.run(lambda: os.environ.update(no_server), workers=[cut_off])
+
+        def is_at_a_later_batch():
+            assert run.poll() is None
+            states = client.run(
+                lambda dask_worker: (
+                    dask_worker.state.executed_count,
+                    len(dask_worker.state.executing),
+                ),
+                workers=[cut_off],
+            )
+            return all(states[cut_off])
+
         words = ("run", folder, "--output", tmp_path / "dask", "--dask", cluster.scheduler_address)
         with started("-m", "sparewise.flows", *words, env=server.variables) as run:
-            wait_until(lambda: any(tmp_path.glob("dask/.work/batches/**/*.*")) or run.poll())
-            busy = wait_until(lambda: [w for w, tasks in client.processing().items() if tasks], 60)
-            psutil.Process(pids[busy[0]]).kill()
+            wait_until(is_at_a_later_batch)
+            psutil.Process(pid).kill()
             assert run.wait(timeout=300) == 0
-        if is_reachable:
-            tasks = finished_tasks(server, server.latest_flow_run(), 10)
-            assert any(task["name"].startswith("Plan each part") for task in tasks)
+        flow_run = server.latest_flow_run()
+        batch = re.compile(r"[A-Z].* \d+")  # the steps' names have no space
+        wait_until(lambda: any(batch.match(task["name"]) for task in server.tasks(flow_run)), 60)
     plans = "from service_kpis join recommendations using (run_id, sku, location) order by all"
     assert query(tmp_path / "dask", plans) == query(tmp_path / "threads", plans)
 

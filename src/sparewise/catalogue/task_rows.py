@@ -25,13 +25,14 @@ def rows_of(frame: pl.DataFrame) -> Iterator[dict[str, Any]]:
 
 def frame_of(rows: Sequence[Mapping[str, Any]], schema: pl.Schema) -> pl.DataFrame:
     """The rows as a frame. A column that a row leaves out is null there."""
-    arrow_schema = pa.schema(schema)
     columns = []
-    for field in arrow_schema:
-        values = [row.get(field.name) for row in rows]
-        columns.append(pa.array(values, field.type))
-    # As a stream, since for a table Polars imports all of pyarrow's functions.
-    return pl.DataFrame(pa.table(columns, schema=arrow_schema).to_reader())
+    for field in pa.schema(schema):
+        values = pa.array([row.get(field.name) for row in rows], field.type)
+        # One column at a time, since those of one table can only be freed together.
+        table = pa.table([values], schema=pa.schema([field]))
+        # As a stream, since for a table Polars imports all of pyarrow's functions.
+        columns.append(pl.DataFrame(table.to_reader()).to_series())
+    return pl.DataFrame(columns)
 
 
 def _as_arrays(column: pl.Series) -> list[object]:

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable
 from typing import TypeVar
 
+import pyarrow as pa
+
 from sparewise.catalogue.sku_ranges import range_count
 from sparewise.inputs.bundle import Inputs
 
@@ -49,6 +51,7 @@ class DuckDBMemory:
 
 
 def release_freed_memory() -> None:
-    """The GNU C library keeps freed memory for itself, where Polars and DuckDB cannot use it."""
+    """Arrow and the GNU C library keep freed memory, where Polars and DuckDB cannot use it."""
+    pa.default_memory_pool().release_unused()
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

@@ -24,22 +24,30 @@ ORDERS = {
     "order_id": pl.String,
     "from_location": pl.String,
     "is_shipped": pl.Boolean,
+    "is_firm": pl.Boolean,
+    "ordered_on": pl.Date,
 }
 
 
-def write_network(folder, parts, rates=(0, 12, 6, 24), settings=""):
-    """`parts` maps a sku to its further columns. Each costs 100, unless those say otherwise."""
+def write_network(folder, parts, rates=(0, 12, 6, 24), settings="", transit_days=TRANSIT_DAYS):
+    """`parts` maps a sku to its further columns. Each costs 100, unless those say otherwise.
+
+    The `rates` by site are those of all parts, or a mapping from each sku to its own.
+    """
+    rates = rates if isinstance(rates, dict) else dict.fromkeys(parts, rates)
     folder.mkdir(exist_ok=True)
     master = [
         {"sku": s, "unit_cost": 100, "lead_time_days": LEAD_DAYS} | own for s, own in parts.items()
     ]
     sites = [
-        (sku, site, float(rate)) for sku in parts for site, rate in zip(SITES, rates, strict=True)
+        (sku, site, float(rate))
+        for sku in parts
+        for site, rate in zip(SITES, rates[sku], strict=True)
     ]
     tables = {
         "parts": pl.DataFrame(master),
         "locations": pl.DataFrame(
-            {"location": SITES, "role": ["depot"] + ["centre"] * 3, "transit_days": TRANSIT_DAYS}
+            {"location": SITES, "role": ["depot"] + ["centre"] * 3, "transit_days": transit_days}
         ),
         "part_locations": pl.DataFrame(sites, ["sku", "location", "demand_per_year"], orient="row"),
     }
@@ -50,7 +58,18 @@ def write_network(folder, parts, rates=(0, 12, 6, 24), settings=""):
     return folder
 
 
-def order(site, quantity, days=None, sender=None, *, sku="A", is_shipped=False, name="X"):
+def order(
+    site,
+    quantity,
+    days=None,
+    sender=None,
+    *,
+    sku="A",
+    is_shipped=False,
+    name="X",
+    is_firm=False,
+    age=None,
+):
     return (
         sku,
         site,
@@ -59,26 +78,32 @@ def order(site, quantity, days=None, sender=None, *, sku="A", is_shipped=False, 
         name,
         sender,
         is_shipped,
+        is_firm,
+        None if age is None else TODAY - timedelta(age),
     )
 
 
 class Scene:
-    """Decides without planning: `levels` maps a sku to its profile and its quantity."""
+    """Decides without planning: `levels` maps a sku to its profile and its quantity.
 
-    def __init__(self, folder, levels):
+    The plans of the `lent` skus use laterals.
+    """
+
+    def __init__(self, folder, levels, lent=()):
         self._inputs = read_inputs(folder, as_of=TODAY)
         self._estimates = estimate_demand(self._inputs)
         self._catalogue = make_catalogue(self._inputs, self._estimates)
+        self._lent = lent
         self.set_levels(levels)
 
     def set_levels(self, levels):
         rows = [
-            (sku, site, level, quantity if site == SITES[0] else 1)
+            (sku, site, level, quantity if site == SITES[0] else 1, sku in self._lent)
             for sku, (profile, quantity) in levels.items()
             for site, level in zip(SITES, profile, strict=True)
         ]
         self._levels = pl.DataFrame(
-            rows, ["sku", "location", "base_stock", "order_quantity"], orient="row"
+            rows, ["sku", "location", "base_stock", "order_quantity", "use_laterals"], orient="row"
         )
 
     def decide(self, stock, orders=(), today=TODAY):
@@ -88,10 +113,39 @@ class Scene:
             for sku, nets in stock.items()
             for site, net in zip(SITES, nets, strict=True)
         ]
-        inputs = replace(
-            self._inputs,
+        return self._decide(
             as_of=today,
             stock=pl.DataFrame(rows, STOCK, orient="row"),
             open_orders=pl.DataFrame(list(orders), ORDERS, orient="row"),
         )
-        return decide(inputs, self._catalogue, self._levels, self._estimates.parts)
+
+    def decide_for(self, company):
+        """The list for a `DailyCompany`."""
+        return self._decide(as_of=company.today, **holdings_of(company))
+
+    def _decide(self, **today):
+        inputs = replace(self._inputs, **today)
+        estimates = self._estimates
+        return decide(inputs, self._catalogue, self._levels, estimates.parts, estimates.rates)
+
+
+def holdings_of(company):
+    """A `DailyCompany`'s stock and open orders, as fields of `Inputs`."""
+    net = company.net.ravel()
+    stock = {
+        "sku": [sku for sku in company.skus for _ in company.sites],
+        "location": company.sites * len(company.skus),
+        "on_hand": net.clip(0),
+        "backorders": (-net).clip(0),
+    }
+    open_orders = pl.DataFrame(list(company.open.values()), ORDERS)
+    return {
+        "stock": pl.DataFrame(stock, STOCK),
+        "open_orders": open_orders.with_columns(pl.col(pl.Boolean).fill_null(False)),
+    }
+
+
+def listed(decisions):
+    """Each action as a line of text."""
+    rows = decisions.actions.select("action", "sku", "from_location", "to_location", "quantity")
+    return sorted(" ".join(str(cell) for cell in row if cell is not None) for row in rows.rows())

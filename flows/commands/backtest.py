@@ -25,6 +25,14 @@ def backtest(
     output: Output = DEFAULT_OUTPUT,
     force: Force = False,
     workers: Workers = None,
+    every: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            metavar="DAYS",
+            help="Plan again after so many days, and follow each day's list.",
+        ),
+    ] = None,
 ) -> None:
     """Plan on the history before a date, and replay the real orders after it."""
     from sparewise.backtest.printing import print_backtest, print_stored
@@ -38,7 +46,9 @@ def backtest(
     check_before_starting(folder, output, None)
     past, whole = split_inputs(folder, start, until, force=force)
     with watch() as progress:
-        result = run_backtest(past, whole, workers=workers or usable_cores(), progress=progress)
+        result = run_backtest(
+            past, whole, workers=workers or usable_cores(), progress=progress, every=every
+        )
     # Printed first, so that a busy output folder does not cost the user the result.
     print_backtest(result, whole)
     print_stored(store_backtest(output, result, folder), output)

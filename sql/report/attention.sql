@@ -5,6 +5,12 @@ with flagged as (
     from demand_patterns
     semi join part_plans using (sku)
     where has_rate_shift or has_outsized_order
+),
+
+reviews as (
+    select quantity, topic = 'overdue order' as is_of_order
+    from actions
+    where action = 'review'
 )
 
 select
@@ -15,6 +21,8 @@ select
         from data_issues
         where column_name = 'guard' and file is null
     ) as passed_guards,
+    (select coalesce(sum(quantity), 0) from reviews where not is_of_order) as units_unhelped,
+    (select count(*) from reviews where is_of_order) as orders_long_overdue,
     count(*) filter (where is_long_lot) as long_lots,
     count(*) filter (where severity = 'error') as errors,
     count(*) filter (where severity = 'fault') as faults,

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.scenes import LEAD_DAYS, SITES, TODAY, Scene, order, write_network
+from tests.scenes import LEAD_DAYS, SITES, TODAY, Scene, listed, order, write_network
 
 LEVELS = (4, 2, 1, 3)
 PARTS = {
@@ -28,11 +28,6 @@ AT_REST = {sku: profile for sku, (profile, _) in PLAN.items()}
 @pytest.fixture(scope="module")
 def scene(tmp_path_factory):
     return Scene(write_network(tmp_path_factory.mktemp("scene"), PARTS), PLAN)
-
-
-def listed(decisions):
-    rows = decisions.actions.select("action", "sku", "from_location", "to_location", "quantity")
-    return sorted(" ".join(str(cell) for cell in row if cell is not None) for row in rows.rows())
 
 
 SCENES = {
@@ -128,13 +123,13 @@ SCENES = {
     "a discontinued part is moved but never bought": (
         {"GONE": (1, -3, 0, 0)},
         [],
-        ["ship GONE Hub East 1"],
+        ["review GONE East 2", "ship GONE Hub East 1"],
     ),
     "through the depot if need be": ({"GONE": (0, 5, -2, 0)}, [], ["transfer GONE East Hub 2"]),
     "and its only supply is not cancelled": (
         {"GONE": (0, 0, -2, 0)},
         [order("East", 2, 9, sku="GONE")],
-        [],
+        ["review GONE North 2"],
     ),
     "an order long overdue is cancelled before a live one": (
         {"A": (1, 2, 1, 3)},
@@ -249,7 +244,11 @@ REASONS = {
 def test_a_reason_gives_the_figures_that_a_buyer_checks(scene, case):
     stock, open_orders, expected = REASONS[case]
     actions = scene.decide(AT_REST | stock, open_orders).actions
-    assert actions.filter(action=case.split()[0])["reason"].to_list() == [expected]
+    [reason] = actions.filter(action=case.split()[0])["reason"]
+    assert reason.startswith(expected)
+    assert " Act by 2025-12-31" in reason
+    is_new = case.split()[0] in ("buy", "ship", "transfer")
+    assert ("There is no history: the rate of" in reason) == is_new
 
 
 def test_a_position_with_its_excess_and_its_risk(scene):
@@ -294,13 +293,13 @@ def test_units_are_conserved_no_donor_is_overdrawn_and_entering_leaves_nothing(s
         if kind == "cancel":
             orders[row["order_id"]][2] -= units
             change[sku] -= units * (row["from_location"] is None)
-        elif kind != "expedite":
+        elif kind not in ("expedite", "review"):
             orders[object()] = order(row["to_location"], units, None, row["from_location"], sku=sku)
             change[sku] += units * (kind == "buy")
             assert kind != "buy" or sku not in ("OLD", "GONE")
     assert all(line[2] >= 0 for line in orders.values())
     second = scene.decide(stock, [line for line in orders.values() if line[2]])
-    assert set(second.actions["action"]) <= {"expedite"}
+    assert set(second.actions["action"]) <= {"expedite", "review"}
 
     before, after = (
         {(row["sku"], row["location"]): row for row in each.positions.to_dicts()}

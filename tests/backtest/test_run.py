@@ -1,3 +1,4 @@
+import json
 import shutil
 from datetime import date
 
@@ -83,7 +84,8 @@ def test_the_command_replays_current_levels_through_a_warm_pipeline(tmp_path, co
     output = tmp_path / "out"
     done = command("backtest", folder, "--from", START, "--output", output)
     assert done.returncode == 0, done.stderr
-    assert all(word in done.stdout for word in ("Verified", "METRIC", "Current", "75.0%"))
+    assert all(word in done.stdout for word in ("Verified", "Current", "75.0%"))
+    assert "METRIC" not in done.stdout
     columns = "stock_value, units_demanded, delivered_direct_service"
     assert query(output, f"select {columns} from backtest_parts where plan = 'current'") == [
         (50, 8, 0.75)
@@ -95,7 +97,7 @@ def test_storing_leaves_the_live_plan_alone(tmp_path, demo_output, query):
     output = shutil.copytree(demo_output, tmp_path / "out", symlinks=True)
 
     def live():
-        feeds = {path.name: path.read_bytes() for path in (output / "feeds").iterdir()}
+        feeds = {path.name: path.read_bytes() for path in (output / "feeds").glob("[!bm]*")}
         return feeds, [query(output, f"from {n} order by all") for n in ("runs", "recommendations")]
 
     before = live()
@@ -103,6 +105,8 @@ def test_storing_leaves_the_live_plan_alone(tmp_path, demo_output, query):
     backtest = run_backtest(*split_inputs(folder, START))
     assert [store_backtest(output, backtest, folder) for _ in range(2)] == [1, 2]
     assert live() == before
+    manifest = json.loads((output / "feeds" / "manifest.json").read_text())
+    assert (manifest["run_id"], manifest["feeds"]["backtests"]["rows"]) == (1, 4)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Cancels the units on open orders that would lift a position above its level.
 
-A superseded sku's open orders are cancelled first, and then the last to arrive. What has been
-shipped cannot be cancelled.
+A superseded sku's open orders are cancelled first, and then the last to arrive. An order that is
+firm or shipped is not cancelled, nor are units of too little value.
 """
 
 from sparewise.actions.state import DEPOT, SUPPLIER, OpenOrderArrays, Parts, Sites
@@ -33,7 +33,7 @@ def cancel_at_centres(parts: Parts, sites: Sites, open_orders: OpenOrderArrays) 
                 if sender == SUPPLIER and not parts.may_be_bought[part]:
                     # It cannot be bought again, so keep what any other site needs.
                     excess = min(excess, positions.sum() - levels.sum())
-                if receiver == DEPOT or excess <= 0 or open_orders.is_shipped[index]:
+                if receiver == DEPOT or excess <= 0:
                     continue
                 if sender == SUPPLIER:
                     units = _cancellable_purchase(parts, part, remaining, excess)
@@ -42,12 +42,15 @@ def cancel_at_centres(parts: Parts, sites: Sites, open_orders: OpenOrderArrays) 
                     continue
                 else:
                     units = min(remaining, excess)
+                if units < open_orders.least_cancelled[index]:
+                    continue
+                if sender != SUPPLIER:
                     positions[sender] += units
                     free[sender] += units
                 open_orders.remaining[index] -= units
+                open_orders.least_cancelled[index] = 1  # the call is made anyway
                 positions[receiver] -= units
-                if units > 0:
-                    has_changed = True
+                has_changed = True
 
 
 @kernel
@@ -60,8 +63,8 @@ def cancel_at_depot(parts: Parts, sites: Sites, open_orders: OpenOrderArrays, ex
         for index in open_orders.cancel_sequence[first:end]:
             is_for_depot = open_orders.receivers[index] == DEPOT
             is_purchase = open_orders.senders[index] == SUPPLIER
-            if is_for_depot and is_purchase and not open_orders.is_shipped[index]:
-                units = _cancellable_purchase(parts, part, open_orders.remaining[index], to_cancel)
+            units = _cancellable_purchase(parts, part, open_orders.remaining[index], to_cancel)
+            if is_for_depot and is_purchase and units >= open_orders.least_cancelled[index]:
                 open_orders.remaining[index] -= units
                 sites.positions[part, DEPOT] -= units
                 to_cancel -= units

@@ -5,20 +5,23 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from sparewise.actions import listing
 from sparewise.actions.buying import net_depot_positions, purchase_orders, purchases
 from sparewise.actions.cancelling import cancel_at_centres, cancel_at_depot
-from sparewise.actions.clearing import clear_closed_sites
 from sparewise.actions.expediting import open_orders_to_expedite
-from sparewise.actions.moving import make_moves
+from sparewise.actions.lending import lend
+from sparewise.actions.listing import drafts
+from sparewise.actions.listing.ranking import ranked
+from sparewise.actions.listing.stock_figures import stock_figures
+from sparewise.actions.moves.clearing import clear_closed_sites
+from sparewise.actions.moves.moving import make_moves
 from sparewise.actions.outlook import depot_restock_days, stockout_risks
+from sparewise.actions.positions import stock_positions
 from sparewise.actions.reading import read_today
-from sparewise.actions.state import DEPOT, Today
-from sparewise.actions.stock_figures import stock_figures
+from sparewise.actions.reviewing import long_overdue_orders, still_waiting
+from sparewise.actions.state import DEPOT
 from sparewise.catalogue.frames import Catalogue
 from sparewise.demand.life_cycle import is_closed
 from sparewise.inputs.bundle import Inputs
-from sparewise.model.network import Floats
 
 
 class Decisions(NamedTuple):
@@ -29,62 +32,59 @@ class Decisions(NamedTuple):
 
 
 def decide(
-    inputs: Inputs, catalogue: Catalogue, levels: pl.DataFrame, current: pl.DataFrame
+    inputs: Inputs,
+    catalogue: Catalogue,
+    levels: pl.DataFrame,
+    current: pl.DataFrame,
+    rates: pl.DataFrame,
 ) -> Decisions:
-    """What to cancel, move, buy and expedite, so that every position reaches its level.
+    """What to do so that waiting customers are served, and every position reaches its level.
 
-    `levels` has `base_stock` and `order_quantity` by `sku` and `location`. `current` has each
-    `sku` with its `current_sku`, which differs if it is superseded.
+    `levels` has `base_stock`, `order_quantity` and `use_laterals` by `sku` and `location`.
+    `current` has each `sku` with its `current_sku`, which differs if it is superseded. `rates` are
+    the estimates by part and location, which the reasons quote.
     """
     today = read_today(inputs, catalogue, levels, current)
-    free_at_start = today.sites.free.copy()
+    at_start = today.sites.snapshot()
 
     # 1. Cancel what centres do not need. That can free stock at the senders, so it comes first.
     cancel_at_centres(today.parts, today.sites, today.open_orders)
 
-    # 2. Move stock between sites.
+    # 2. Lend to waiting customers, before the borrowers would be replenished for them.
     before_moves = today.sites.snapshot()
+    loans = lend(today)
+    before_moves.unserved[:] = today.sites.unserved
+
+    # 3. Move stock between sites. What goes to a waiting customer may replace a distant order.
     restock_days = depot_restock_days(today)
     return_cost = inputs.settings.actions.return_cost
-    moves = make_moves(today, restock_days, return_cost)
     closed = is_closed(inputs)
-    moves = clear_closed_sites(today.sites, closed, moves)
+    moves = make_moves(today, restock_days, return_cost)
+    moves = loans.followed_by(clear_closed_sites(today.sites, closed, moves))
+    cancel_at_centres(today.parts, today.sites, today.open_orders)
 
-    # 3. The depot buys what the network still lacks, or cancels what it does not need.
+    # 4. The depot buys what the network still lacks, or cancels what it does not need.
     depot_excess = net_depot_positions(today.sites) - today.sites.levels[:, DEPOT]
     needed = purchases(today.parts, below_level=-depot_excess)
     orders = purchase_orders(today.parts, today.master["largest_lots"].to_numpy(), needed)
     bought = np.bincount(*orders, minlength=len(needed)).astype(np.int64)
     cancel_at_depot(today.parts, today.sites, today.open_orders, depot_excess)
 
-    # 4. Expedite the open orders that would still come too late.
-    expedited = open_orders_to_expedite(today, bought)
+    # 5. Expedite the open orders that would still come too late. A person settles the rest.
+    awaited, unhelped = still_waiting(today, moves, bought)
+    expedited = open_orders_to_expedite(today, bought, awaited)
 
-    figures = stock_figures(today, before_moves, moves)
-    drafts = [
-        listing.buys(today, figures, *orders),
-        listing.moves(today, figures, moves, before_moves, restock_days, return_cost, closed),
-        listing.expedites(expedited),
-        listing.cancels(today, figures),
+    figures = stock_figures(today, before_moves, loans, moves)
+    loan_count = len(loans.parts)
+    listed = [
+        drafts.buys(today, figures, *orders),
+        drafts.moves(
+            today, figures, moves, loan_count, before_moves, restock_days, return_cost, closed
+        ),
+        drafts.expedites(expedited),
+        drafts.overdue_reviews(long_overdue_orders(today, awaited)),
+        drafts.customer_reviews(today, unhelped, inputs.as_of),
+        drafts.cancels(today, figures, at_start),
     ]
-    risks = stockout_risks(today, free_at_start, moves, bought, restock_days)
-    return Decisions(listing.ranked(today, drafts, inputs.as_of), _positions(today, risks))
-
-
-def _positions(today: Today, risks: Floats) -> pl.DataFrame:
-    """Each sku's own stock at each location, before today's actions."""
-    position = pl.col("free") + pl.col("on_order")
-    excess = (position - pl.col("base_stock")).clip(0)
-    return today.holdings.select(
-        "on_hand",
-        "on_order",
-        "backorders",
-        "promised",
-        "base_stock",
-        sku=pl.lit(today.master["sku"]).gather("row"),
-        location=pl.lit(today.locations).gather("site"),
-        position=position,
-        excess_units=excess,
-        excess_value=excess * pl.lit(today.master["unit_costs"]).gather("row"),
-        stockout_risk=risks.ravel(),
-    )
+    risks = stockout_risks(today, at_start.free, moves, bought, restock_days)
+    return Decisions(ranked(today, listed, rates, inputs.as_of), stock_positions(today, risks))

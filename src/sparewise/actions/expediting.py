@@ -2,8 +2,7 @@
 
 - A *late* one is overdue, or is due later than a new one would arrive. It is expedited if a
   shortage before it arrives is more likely than not.
-- A purchase order that is on time is expedited only if customers are already waiting for it, and
-  it is due after their window.
+- An *awaited* one is expedited even if it is on time: see `reviewing`.
 """
 
 import numpy as np
@@ -11,21 +10,19 @@ import polars as pl
 
 from sparewise.actions.outlook import days_of_cover, demand_seen, lines_protected, usable_at_centres
 from sparewise.actions.shortage import shortages
-from sparewise.actions.state import DEPOT, SUPPLIER, Today
+from sparewise.actions.state import DEPOT, Today
 from sparewise.model.network import Floats, Ints
 
 _MIN_RISK = 0.5
-# An open order that is due within this of the usual time has only just been placed.
-_JUST_PLACED_DAYS = 1.5
 
 
-def open_orders_to_expedite(today: Today, bought: Ints) -> pl.DataFrame:
+def open_orders_to_expedite(today: Today, bought: Ints, awaited: Ints) -> pl.DataFrame:
     """Rows of `today.open_order_rows`. `bought` has today's purchases by part.
 
     Each gains its `remaining` units, the `supply` until it arrives, the `risk` of a shortage by
-    then, `needed_days` and `lines_protected`.
+    then, the units for which customers are `waiting`, `needed_days` and `lines_protected`.
     """
-    rows = _candidates(today)
+    rows = _candidates(today, awaited)
     parts = rows["part"].to_numpy()
     sites = rows["site"].to_numpy()
     days = rows["arrival_days"].to_numpy().clip(1)
@@ -50,38 +47,32 @@ def open_orders_to_expedite(today: Today, bought: Ints) -> pl.DataFrame:
     risk = np.minimum(risk, np.where(is_reordering, reordering_risk, 1))
 
     horizon = np.minimum(days, usual_days)
+    waiting = rows["awaited"].to_numpy()
+    supply = np.where(waiting > 0, np.minimum(supply, -waiting), supply)
     rows = rows.with_columns(
         supply=supply,
         risk=risk,
+        waiting=waiting,
         needed_days=days_of_cover(moments, supply, horizon),
         lines_protected=lines_protected(moments, horizon, supply, rows["remaining"].to_numpy()),
     )
-    is_customer_waiting = pl.col("supply") < 0
-    return rows.filter(is_customer_waiting | (pl.col("is_late") & (pl.col("risk") >= _MIN_RISK)))
+    return rows.filter((pl.col("waiting") > 0) | (pl.col("risk") >= _MIN_RISK))
 
 
-def _candidates(today: Today) -> pl.DataFrame:
-    """The open orders that are late, and the purchase orders that are due after the window.
+def _candidates(today: Today, awaited: Ints) -> pl.DataFrame:
+    """The open orders that are late or awaited.
 
     `arriving_from_then` counts the units of each one, and of all later ones for the same site.
     """
     remaining = pl.col("remaining")
-    due_days = pl.col("due_days")
-    usual_days = pl.col("usual_days")
-    is_late = (due_days < 0) | (due_days > usual_days + _JUST_PLACED_DAYS)
-    misses_window = (
-        (pl.col("sender") == SUPPLIER)
-        & (due_days > pl.col("window_days"))
-        & (due_days < usual_days - _JUST_PLACED_DAYS)
+    is_candidate = (remaining > 0) & (pl.col("is_late") | (pl.col("awaited") > 0))
+    rows = today.open_order_rows.with_columns(
+        remaining=today.open_orders.remaining, awaited=awaited
     )
     return (
-        today.open_order_rows.with_columns(remaining=today.open_orders.remaining)
-        .with_columns(
-            arriving_from_then=remaining.cum_sum(reverse=True).over("part", "site"),
-            window_days=pl.lit(today.master["window_days"]).gather("part"),
-            is_late=is_late.fill_null(False),
-        )
-        .filter(remaining > 0, pl.col("is_late") | misses_window)
+        rows.filter(pl.col("part").is_in(pl.col("part").filter(is_candidate).implode()))
+        .with_columns(arriving_from_then=remaining.cum_sum(reverse=True).over("part", "site"))
+        .filter(is_candidate)
     )
 
 

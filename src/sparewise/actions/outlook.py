@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparewise.actions.move_log import Moves
+from sparewise.actions.moves.move_log import Moves
 from sparewise.actions.shortage import ORDERS, SQUARES, UNITS, shortages
 from sparewise.actions.state import DEPOT, NETWORK, Sites, Today
 from sparewise.model.network import Floats, Ints

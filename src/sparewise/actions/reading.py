@@ -3,14 +3,14 @@
 import numpy as np
 import polars as pl
 
-from sparewise.actions.reasons import unit_note
+from sparewise.actions.listing.reasons import unit_note
+from sparewise.actions.open_orders import open_order_arrays, with_arrivals
 from sparewise.actions.shortage import MOMENT_COUNT, ORDERS, RATE_VARIANCE, SQUARES, UNITS
 from sparewise.actions.state import (
     DEPOT,
     NETWORK,
     SUPPLIER,
-    Lanes,
-    OpenOrderArrays,
+    LaneArrays,
     Parts,
     Sites,
     Today,
@@ -63,21 +63,22 @@ def read_today(
     rates = grid.place(catalogue.sites.select("sku", "location", *_RATE_COLUMNS))
     transit_days = grid.sums(rates, "transit_days")
     lanes = _lanes(inputs)
-    open_orders = _with_arrivals(
-        inputs, grid.place(inputs.open_orders), master, transit_days, lanes
-    )
+    open_orders = with_arrivals(inputs, grid.place(inputs.open_orders), master, transit_days, lanes)
     own = _own_units(grid, grid.place(inputs.stock), open_orders, planned)
     free, on_order = _combine_superseded(master, own["free"], own["on_order"])
+    parts = _parts(master, grid, planned)
     return Today(
-        parts=_parts(master, grid.units(planned, "order_quantity")[:, DEPOT].clip(1)),
+        parts=parts,
         sites=Sites(
             levels=own["base_stock"],
             free=free,
             positions=free + on_order,
+            unserved=np.zeros_like(free),
             transit_days=transit_days,
+            is_near_depot=transit_days <= parts.window_days[:, None],
             moments=_moments(master, catalogue, grid, rates),
         ),
-        open_orders=_open_order_arrays(open_orders, len(master)),
+        open_orders=open_order_arrays(open_orders, master),
         lanes=lanes,
         locations=locations,
         master=master,
@@ -103,6 +104,7 @@ def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.D
     successor = pl.col("current_sku").replace_strict(
         parts["sku"], parts["row"], default=pl.col("row")
     )
+    min_cancel_value = pl.lit(inputs.settings.actions.min_cancel_value, pl.Float64)
     return parts.select(
         "sku",
         "row",
@@ -118,14 +120,20 @@ def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.D
         may_be_bought=(pl.col("sku") == pl.col("current_sku"))
         & ~pl.col("is_retired")
         & ~pl.col("is_blocked").fill_null(False),
+        min_cancel_value=pl.coalesce(min_cancel_value, "order_cost", 0.0),
         unit_note=unit_note(),
     )
 
 
-def _parts(master: pl.DataFrame, order_quantities: Ints) -> Parts:
-    names = (name for name in Parts._fields if name != "order_quantities")
-    columns = {name: master[name].to_numpy(writable=True) for name in names}
-    return Parts(order_quantities=order_quantities, **columns)
+def _parts(master: pl.DataFrame, grid: _Grid, planned: pl.DataFrame) -> Parts:
+    columns = {
+        name: master[name].to_numpy(writable=True) for name in Parts._fields if name in master
+    }
+    return Parts(
+        order_quantities=grid.units(planned, "order_quantity")[:, DEPOT].clip(1),
+        uses_laterals=grid.sums(planned, "use_laterals")[:, DEPOT] > 0,
+        **columns,
+    )
 
 
 def _own_units(
@@ -222,10 +230,12 @@ def _moments(
     return moments
 
 
-def _lanes(inputs: Inputs) -> Lanes:
+def _lanes(inputs: Inputs) -> LaneArrays:
     sites = {name: site for site, name in enumerate(inputs.locations["location"])}
     shape = (len(sites), len(sites))
-    lanes = Lanes(days=np.full(shape, np.inf), costs=np.zeros(shape), costs_per_kg=np.zeros(shape))
+    lanes = LaneArrays(
+        days=np.full(shape, np.inf), costs=np.zeros(shape), costs_per_kg=np.zeros(shape)
+    )
     if inputs.settings.laterals == "never":
         return lanes
     for lane in inputs.lanes.iter_rows(named=True):
@@ -237,57 +247,3 @@ def _lanes(inputs: Inputs) -> Lanes:
             lanes.costs[direction] = lane["cost"]
             lanes.costs_per_kg[direction] = lane["cost_per_kg"] or 0.0
     return lanes
-
-
-def _with_arrivals(
-    inputs: Inputs,
-    open_orders: pl.DataFrame,
-    master: pl.DataFrame,
-    transit_days: Floats,
-    lanes: Lanes,
-) -> pl.DataFrame:
-    """Add the `sender` and three times, and sort the open orders by part and arrival.
-
-    `usual_days` is what a new one would take. `due_days` is the time until it is due, and negative
-    if it is overdue. `arrival_days` is when it is expected: on its date if that is still to come,
-    and otherwise after the usual time, or after as long again as it is late if that is longer.
-    """
-    sender = pl.col("from_location").cast(pl.Enum(inputs.locations["location"])).to_physical()
-    open_orders = open_orders.with_columns(sender=sender.cast(pl.Int64).fill_null(SUPPLIER))
-    rows = open_orders["row"].to_numpy()
-    receivers = open_orders["site"].to_numpy()
-    senders = open_orders["sender"].to_numpy()
-
-    lane_days = lanes.days[senders, receivers]
-    via_depot_days = transit_days[rows, receivers] + transit_days[rows, senders.clip(0)]
-    transfer_days = np.where(np.isfinite(lane_days), lane_days, via_depot_days)
-    purchase_days = master["lead_days"].to_numpy()[rows] + transit_days[rows, receivers]
-    usual_days = np.where(senders == SUPPLIER, purchase_days, transfer_days)
-
-    due_days = (pl.col("due_on") - inputs.as_of).dt.total_days()
-    arrival_days = (
-        pl.when(due_days >= 0).then(due_days).otherwise(pl.max_horizontal("usual_days", -due_days))
-    )
-    # With these, the sequence of the file's rows plays no part.
-    tie_breakers = ("order_id", "sku", "site", "sender", "quantity", "due_on", "is_shipped")
-    return (
-        open_orders.with_columns(usual_days=usual_days, due_days=due_days)
-        .with_columns(arrival_days=arrival_days.cast(pl.Float64))
-        .sort("part", "arrival_days", *tie_breakers)
-    )
-
-
-def _open_order_arrays(open_orders: pl.DataFrame, part_count: int) -> OpenOrderArrays:
-    parts = open_orders["part"].to_numpy()
-    is_current_sku = open_orders["row"].to_numpy() == parts
-    latest_first = -np.arange(len(open_orders))
-    return OpenOrderArrays(
-        starts=np.searchsorted(parts, np.arange(part_count + 1)),
-        receivers=open_orders["site"].to_numpy().copy(),
-        senders=open_orders["sender"].to_numpy().copy(),
-        is_shipped=open_orders["is_shipped"].to_numpy().copy(),
-        arrival_days=open_orders["arrival_days"].to_numpy().copy(),
-        remaining=open_orders["quantity"].to_numpy().copy(),
-        # The last key sorts first: by part, then superseded skus, then the latest to arrive.
-        cancel_sequence=np.lexsort((latest_first, is_current_sku, parts)),
-    )

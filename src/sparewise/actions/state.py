@@ -30,24 +30,33 @@ class Parts(NamedTuple):
     smallest_lots: Ints
     multiples: Ints
     may_be_bought: NDArray[np.bool_]
+    window_days: Floats
+    # Whether the part's plan counts on loans between centres.
+    uses_laterals: NDArray[np.bool_]
 
 
 class Sites(NamedTuple):
-    """By `[part, site]`. Cancellations and moves change `free` and `positions` in place."""
+    """By `[part, site]`. Cancellations and moves change the three counts of units in place."""
 
     levels: Ints
     # On hand, less what is owed to customers or promised to other sites.
     free: Ints
     # Free stock plus what is on order.
     positions: Ints
+    # Owed to a centre's customers, who would get them soonest if they were shipped today.
+    unserved: Ints
     # From the depot.
     transit_days: Floats
+    # Whether a shipment from the depot arrives within the window.
+    is_near_depot: NDArray[np.bool_]
     # Of each site's own demand, and then of the `NETWORK`'s. `shortage` names the last axis.
     moments: Floats
 
     def snapshot(self) -> "Sites":
         """A copy that later actions do not change."""
-        return self._replace(free=self.free.copy(), positions=self.positions.copy())
+        return self._replace(
+            free=self.free.copy(), positions=self.positions.copy(), unserved=self.unserved.copy()
+        )
 
     def centres_need(self) -> Ints:
         """By part, the units that would bring every centre's position up to its level."""
@@ -66,11 +75,13 @@ class OpenOrderArrays(NamedTuple):
     arrival_days: Floats
     # The units still to come. Cancellations lower them in place.
     remaining: Ints
+    # The fewest units worth cancelling. It is beyond any quantity if the order is firm or shipped.
+    least_cancelled: Ints
     # The indices of each part's open orders, with the first to cancel first.
     cancel_sequence: Ints
 
 
-class Lanes(NamedTuple):
+class LaneArrays(NamedTuple):
     """By `[sender, receiver]`. The days are infinite where there is no lane."""
 
     days: Floats
@@ -84,7 +95,7 @@ class Today(NamedTuple):
     parts: Parts
     sites: Sites
     open_orders: OpenOrderArrays
-    lanes: Lanes
+    lanes: LaneArrays
     # The name of each site.
     locations: pl.Series
     # Each sku, with its `row` and its `part`.
@@ -93,3 +104,8 @@ class Today(NamedTuple):
     holdings: pl.DataFrame
     # A row for each of the `open_orders`, in the same sequence.
     open_order_rows: pl.DataFrame
+
+    def with_cancelled(self) -> pl.DataFrame:
+        """The `open_order_rows`, with the units that are `cancelled` so far."""
+        cancelled = pl.col("quantity") - self.open_orders.remaining
+        return self.open_order_rows.with_columns(cancelled=cancelled)

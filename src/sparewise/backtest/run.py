@@ -1,25 +1,25 @@
 """Plan on the history before a date, and replay the orders that came after it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
 import polars as pl
 
-from sparewise.backtest.recorded_orders import RecordedOrders
-from sparewise.backtest.replaying import METHODS, ReplayOrders, promises
-from sparewise.backtest.scores import SCORE_SCHEMA, summarise
-from sparewise.catalogue.batches import in_batches
-from sparewise.catalogue.current_levels import RULE_COLUMNS, by_part, current_levels
-from sparewise.catalogue.frames import Catalogue
-from sparewise.catalogue.part_task import FAULT
+from sparewise.backtest.periods import divide
+from sparewise.backtest.same_service import (
+    ServiceForStock,
+    stock_for_same_service,
+    with_looser_targets,
+)
+from sparewise.backtest.scores import money_totals, summarise
+from sparewise.backtest.trials import Trial, Trials
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cutting import cut_at
 from sparewise.inputs.notation.periods import period_span
 from sparewise.nightly import steps
-from sparewise.nightly.optimising import BatchWork
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.runner import Runner
 from sparewise.settings import Settings
@@ -30,7 +30,7 @@ OnProgress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Backtest:
-    """`parts` has a row per plan and part, and `totals` one per plan.
+    """The rows of `backtest_parts`, of `backtests` as `totals`, and of `backtest_periods`.
 
     `failures` gives the reason for each part that could not be planned.
     """
@@ -42,6 +42,8 @@ class Backtest:
     parts: pl.DataFrame
     totals: pl.DataFrame
     failures: dict[str, str]
+    periods: pl.DataFrame = field(default_factory=pl.DataFrame)
+    every_days: int | None = None
 
 
 def split_inputs(
@@ -74,43 +76,72 @@ def run_backtest(
     *,
     workers: int = 1,
     progress: Progress | OnProgress | None = None,
+    every: int | None = None,
 ) -> Backtest:
-    """Plan on `past` alone, as a first night would. `whole` supplies only the orders to replay."""
-    start = past.as_of + timedelta(days=1)
-    work = BatchWork(Runner(workers), _as_progress(progress))
-    forecast = steps.estimate(past)
-    catalogue = forecast.catalogue
-    parts = past.parts.select("sku", "unit_cost")
-    failures: dict[str, str] = {}
-    for method in METHODS:
-        # METRIC's plan is only there to compare with, so it may go over the budget.
-        plan = steps.optimise(
-            steps.with_method(past, method),
-            forecast,
-            None,
-            work.run,
-            may_exceed_budget=method == "metric",
-        )
-        parts = parts.join(promises(plan.outcome.plans, method), on="sku")
-        failures |= dict(plan.outcome.failed.select("sku", "reason").iter_rows())
+    """Plan on `past` alone, as a first night would. `whole` supplies the orders to replay.
 
-    parts = parts.join(_rules_in_use(past, catalogue), on="sku", how="left")
-    execute = in_batches(catalogue, steps.rules_of(past.settings), work.run)
-    replayed = execute(ReplayOrders(RecordedOrders.read(whole, start)), parts)
-    errors = replayed.drop_nulls("error").select("sku", pl.col("error").str.strip_prefix(FAULT))
-    failures |= dict(errors.iter_rows())
-    replayed = past.parts.select("sku").join(replayed, on="sku", maintain_order="left")
-    scores = replayed.select("scores").drop_nulls().explode("scores").unnest("scores")
-    scores = scores.cast(SCORE_SCHEMA)
+    With `every`, plan again after so many days on what was known by then, and follow each list.
+    """
+    if every is not None and every < 1:
+        raise InputError(f"--every {every}: give the days between two plans, at least 1.")
+    start = past.as_of + timedelta(days=1)
+    watcher = _as_progress(progress)
+    runner = Runner(workers)
+    try:
+        trials = Trials(
+            past, whole, divide(whole, start, every), runner, watcher, is_rolling=every is not None
+        )
+        verified = trials.try_plan("verified", _verified, may_exceed_budget=False)
+        tried = [verified, trials.try_metric()]
+        same_service = None
+        if in_use := trials.try_levels_in_use():
+            tried.append(in_use)
+            same_service = _stock_for_same_service(trials, verified, in_use, watcher)
+    finally:
+        runner.release_workers()
+    parts = pl.concat(trial.parts for trial in tried)
+    periods = pl.concat([trial.periods for trial in tried], how="diagonal")
+    totals = summarise(parts).join(money_totals(periods), on="plan", maintain_order="left")
     return Backtest(
         from_date=start,
         until_date=whole.as_of,
-        half_life_days=forecast.estimates.half_life_days,
+        half_life_days=trials.first_forecast.estimates.half_life_days,
         settings=past.settings,
-        parts=scores,
-        totals=summarise(scores),
-        failures=dict(sorted(failures.items())),
+        parts=parts,
+        totals=totals.with_columns(
+            same_service_on_hand_value=pl.when(plan="verified").then(
+                pl.lit(same_service, pl.Float64)
+            )
+        ),
+        failures=dict(sorted(trials.failures.items())),
+        periods=periods,
+        every_days=every,
     )
+
+
+def _verified(inputs: Inputs) -> Inputs:
+    return steps.with_method(inputs, "verified")
+
+
+def _stock_for_same_service(
+    trials: Trials, plan: Trial, in_use: Trial, progress: Progress
+) -> float | None:
+    """There is no answer unless both have the same parts, and orders came for those."""
+    if len(in_use.parts) < len(plan.parts) or not plan.periods["lines"].sum():
+        return None
+
+    def figures(trial: Trial) -> ServiceForStock:
+        served = trial.periods.select(pl.col("lines_served").sum() / pl.col("lines").sum()).item()
+        return ServiceForStock(1 - served, money_totals(trial.periods)["on_hand_value"].item())
+
+    def try_factor(factor: float) -> ServiceForStock:
+        def vary(inputs: Inputs) -> Inputs:
+            return with_looser_targets(_verified(inputs), factor)
+
+        progress.say("Try the plan with other targets, to match the service of the levels in use")
+        return figures(trials.try_plan("matched", vary, may_exceed_budget=True))
+
+    return stock_for_same_service(figures(plan), figures(in_use), try_factor)
 
 
 def _as_progress(progress: Progress | OnProgress | None) -> Progress:
@@ -125,16 +156,3 @@ def _as_progress(progress: Progress | OnProgress | None) -> Progress:
             on_progress(done, total)
 
     return Counting()
-
-
-def _rules_in_use(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
-    """`sku`, and its `RuleLists` as a record in `in_use`.
-
-    Under a catalogue target a part with no level counts as not stocked, so that all the plans are
-    judged on the same demand. Otherwise such a part has no row.
-    """
-    levels = current_levels(inputs, catalogue)
-    if not inputs.settings.catalogue:
-        given = inputs.part_locations.drop_nulls("current_base_stock")
-        levels = levels.join(given, on="sku", how="semi")
-    return by_part(levels, catalogue.depot).select("sku", in_use=pl.struct(RULE_COLUMNS))

@@ -1,30 +1,32 @@
 """A backtest's results: promised beside delivered service, by part and in total."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, TypedDict
 
 import polars as pl
 
-from sparewise.backtest.recorded_orders import RecordedOrders
+from sparewise.backtest.periods import Periods
 from sparewise.catalogue.record_schema import schema_of
-from sparewise.model.part import Part
-from sparewise.model.results import Evaluation
-from sparewise.model.simulation.reorder_rules import ReorderRules
-from sparewise.optimize.plan import LotPolicy
+from sparewise.model.network import Ints
+
+DELIVERY_COLUMNS = (
+    "units",
+    "direct_units",
+    "window_units",
+    "lines",
+    "direct_lines",
+    "window_lines",
+)
 
 
-class StoredPromise(NamedTuple):
-    """What a score needs of an evaluation."""
+class Replayed(NamedTuple):
+    """What happened. `by_part` has `sku` and the `DELIVERY_COLUMNS`.
 
-    profile: tuple[int, ...]
-    use_laterals: bool
-    direct_service: float
-    window_service: float
-    line_direct_service: float
-    line_window_service: float
-    order_quantity: int
+    `by_period` has the lines and the values of `backtest_periods`, in the order of the periods.
+    """
 
-
-Promise = Evaluation | StoredPromise
+    by_part: pl.DataFrame
+    by_period: pl.DataFrame
 
 
 class PartScore(TypedDict):
@@ -52,7 +54,7 @@ class PartScore(TypedDict):
 
 
 class PlanScore(TypedDict):
-    """What `summarise` gives for a plan: a row of `backtests`."""
+    """A row of `backtests`."""
 
     plan: str
     parts: int
@@ -75,47 +77,95 @@ class PlanScore(TypedDict):
     delivered_direct_by_line: float | None
     promised_window_by_line: float | None
     delivered_window_by_line: float | None
+    on_hand_value: float
+    on_order_value: float
+    purchase_value: float
+    cancelled_value: float
+    same_service_on_hand_value: float | None
 
 
 SCORE_SCHEMA = schema_of(PartScore)
 _SERVICES = ("promised_direct", "delivered_direct", "promised_window", "delivered_window")
 
 
-def score(
+def part_scores(
     plan: str,
-    part: Part,
-    unit_cost: float,
-    promise: Promise,
-    orders: RecordedOrders,
-    rules: ReorderRules | None = None,
-) -> PartScore:
-    """Replay the part's orders against one plan. `rules` are given for the levels in use."""
-    policy = LotPolicy(promise.profile, promise.use_laterals, promise.order_quantity)
-    replayed = orders.replay(part, policy, rules)
-    demand = sum(location.demand_per_year for location in part.locations)
-    units = replayed.units
-    lines = replayed.lines
-    return {
-        "plan": plan,
-        "sku": part.sku,
-        "profile": list(promise.profile),
-        "use_laterals": promise.use_laterals,
-        "total_stock": sum(promise.profile),
-        "stock_value": sum(promise.profile) * unit_cost,
-        "demand_per_year": demand,
-        "units_demanded": round(units),
-        "promised_direct_service": promise.direct_service if demand else None,
-        "delivered_direct_service": replayed.direct_units / units if units else None,
-        "promised_window_service": promise.window_service if demand else None,
-        "delivered_window_service": replayed.window_units / units if units else None,
-        "lines_per_year": sum(part.lines_per_year),
-        "lines_demanded": lines,
-        "promised_line_direct_service": promise.line_direct_service if demand else None,
-        "delivered_line_direct_service": replayed.direct_lines / lines if lines else None,
-        "promised_line_window_service": promise.line_window_service if demand else None,
-        "delivered_line_window_service": replayed.window_lines / lines if lines else None,
-        "order_quantity": promise.order_quantity,
-    }
+    master: pl.DataFrame,
+    promises: Sequence[pl.DataFrame],
+    days: Ints,
+    delivered: pl.DataFrame,
+) -> pl.DataFrame:
+    """The rows of `backtest_parts`, in the order of `master`, which has the unit costs.
+
+    Each of the `promises` held for so many `days`. A part's promise is their mean, weighted by the
+    demand that each expected.
+    """
+    shares = days / days.sum()
+    all_promises = pl.concat(
+        each.with_columns(share=share) for each, share in zip(promises, shares, strict=True)
+    )
+    share = pl.col("share")
+    services = {}
+    for service in ("direct", "window"):
+        for by, rate, count in (
+            ("", "demand_per_year", "units"),
+            ("line_", "lines_per_year", "lines"),
+        ):
+            name = f"{by}{service}_service"
+            weight = share * pl.col(rate)
+            services[f"promised_{name}"] = (pl.col(name) * weight).sum() / weight.sum()
+            services[f"delivered_{name}"] = (pl.col(f"{service}_{count}") / pl.col(count)).last()
+    level = pl.col("base_stock")
+    return (
+        master.select("sku", "unit_cost")
+        .join(all_promises, on="sku", maintain_order="left_right")
+        .join(delivered, on="sku", how="left", maintain_order="left")
+        .group_by("sku", maintain_order=True)
+        .agg(
+            pl.col("use_laterals").last(),
+            (pl.col("demand_per_year", "lines_per_year") * share).sum(),
+            *(figure.fill_nan(None).alias(name) for name, figure in services.items()),
+            profile=level.last(),
+            total_stock=level.list.sum().last(),
+            stock_value=(level.list.sum() * pl.col("unit_cost") * share).sum(),
+            order_quantity=(level.list.first() - pl.col("reorder_point").list.first()).last(),
+            units_demanded=pl.col("units").last().fill_null(0),
+            lines_demanded=pl.col("lines").last().fill_null(0),
+        )
+        .with_columns(plan=pl.lit(plan))
+        .select(*SCORE_SCHEMA)
+        .cast(SCORE_SCHEMA)
+    )
+
+
+def period_scores(
+    plan: str,
+    periods: Periods,
+    promises: Sequence[pl.DataFrame],
+    levels_changed: Sequence[int],
+    replayed: pl.DataFrame,
+) -> pl.DataFrame:
+    """The rows of `backtest_periods`. The last three arguments have an entry for each period."""
+    lines = pl.col("lines_per_year")
+    promised = ((pl.col("line_direct_service") * lines).sum() / lines.sum()).fill_nan(None)
+    return replayed.with_columns(
+        plan=pl.lit(plan),
+        period_start=pl.Series(periods.starts),
+        days=periods.lengths,
+        promised_line_direct_service=pl.concat(
+            each.select(promised) for each in promises
+        ).to_series(),
+        levels_changed=pl.Series(levels_changed),
+    )
+
+
+def money_totals(periods: pl.DataFrame) -> pl.DataFrame:
+    """By plan, the mean stock and orders, and all purchases and cancellations."""
+    days = pl.col("days")
+    return periods.group_by("plan", maintain_order=True).agg(
+        (pl.col("on_hand_value", "on_order_value") * days).sum() / days.sum(),
+        pl.col("purchase_value", "cancelled_value").sum(),
+    )
 
 
 def summarise(scores: pl.DataFrame) -> pl.DataFrame:

@@ -22,3 +22,12 @@ class StockPoint(TypedDict):
     stock_value: float
     total_cost: float
     kind: str
+
+
+class TimePoint(TypedDict):
+    """`day` is in ISO form. `kind` tells what was promised from what was delivered."""
+
+    day: str
+    series: str
+    kind: str
+    value: float

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from sparewise.display.chart_rows import CostPoint as CostPoint
 from sparewise.display.chart_rows import ServicePair as ServicePair
 from sparewise.display.chart_rows import StockPoint as StockPoint
+from sparewise.display.chart_rows import TimePoint
 from sparewise.display.drawing import to_svg
 from sparewise.display.wording import number, percent
 
@@ -113,6 +114,46 @@ def stock_curve(curve: Sequence[StockPoint], in_use: StockPoint | None, service_
     return _draw(layers, 260, width=560)
 
 
+def service_over_time(points: Sequence[TimePoint]) -> str:
+    """A line for what each series delivered, and a dashed one for what it promised."""
+    legend = {"title": None, "orient": "top", "symbolType": "stroke", "symbolStrokeColor": _MUTED}
+    dashes = {"domain": ["Delivered", "Promised"], "range": [[1, 0], [5, 4]]}
+    kinds = _category("kind", legend=legend, scale=dashes)
+    layers = _over_time(points, percent, _amount("value", title=None, **_SHARE_AXIS), kinds)
+    return _draw(layers, 240, width=820)
+
+
+def money_over_time(points: Sequence[TimePoint]) -> str:
+    """A line for each series, on a scale that starts at zero."""
+    value = _amount("value", title=None, axis={"tickCount": 5})
+    return _draw(_over_time(points, number, value, {"value": [1, 0]}), 200, width=440)
+
+
+def _over_time(
+    points: Sequence[TimePoint], show: Callable[[float], str], value: Spec, dashes: Spec
+) -> list[Spec]:
+    axis = {"format": "%-d %b %Y", "tickCount": 4, "labelOverlap": True, "grid": False}
+    day = {
+        "field": "day",
+        "type": "temporal",
+        "title": None,
+        "scale": {"type": "utc"},
+        "axis": axis,
+    }
+    axes: Spec = {"x": day, "y": value}
+    series = _series(list(dict.fromkeys(point["series"] for point in points)), field="series")
+    marked = [
+        {**point, "figures": f"{point['series']}, from {point['day']}: {show(point['value'])}"}
+        for point in points
+        if point["kind"] == "Delivered"
+    ]
+    line = {"type": "line", "aria": False}
+    return [
+        _layer(points, line, axes, color=series["color"], strokeDash=dashes),
+        _layer(marked, _dot(45), axes | series, description=_category("figures")),
+    ]
+
+
 def _figures(point: StockPoint) -> str:
     return (
         f"{point['kind'] or 'Best plan'}: {percent(point['service'])} served, stock value "
@@ -146,10 +187,10 @@ def _by_name(lowest: float, highest: float) -> Spec:
     }
 
 
-def _series(kinds: Sequence[str], *, has_legend: bool = True) -> Spec:
+def _series(kinds: Sequence[str], *, has_legend: bool = True, field: str = "kind") -> Spec:
     legend = {"title": None, "orient": "top"} if has_legend else None
     return {
-        channel: _category("kind", legend=legend, scale={"domain": kinds, "range": looks})
+        channel: _category(field, legend=legend, scale={"domain": kinds, "range": looks})
         for channel, looks in (("color", [_BLUE, _AMBER]), ("shape", ["circle", "diamond"]))
     }
 

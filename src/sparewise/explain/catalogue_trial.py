@@ -37,7 +37,7 @@ def try_catalogue(
     """A budget replaces both targets, and a target replaces a budget. Group targets stay."""
     if budget is not None and (direct, window) != (None, None):
         raise InputError("--budget cannot be combined with a target. Give only one of them.")
-    options, frontiers = read_pool(connection)
+    options, frontiers, *_ = read_pool(connection)
     if options is None:
         raise InputError(
             "This plan has targets for each part, so name a part. To try one target or budget for "

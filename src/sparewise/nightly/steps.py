@@ -5,8 +5,9 @@ commands and for Prefect's tasks, and the backtest calls them directly.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ from sparewise.warehouse.stored_plans import PreviousPlan
 from sparewise.warehouse.stored_pool import PoolRecord
 from sparewise.warehouse.versions import NO_SKUS
 
-_LEVEL_COLUMNS = ("sku", "location", "base_stock", "order_quantity")
+_LEVEL_COLUMNS = ("sku", "location", "base_stock", "order_quantity", "use_laterals")
 
 
 class Forecast(NamedTuple):
@@ -47,7 +48,8 @@ class Forecast(NamedTuple):
     catalogue: Catalogue
 
 
-class NightPlan(NamedTuple):
+@dataclass(frozen=True)
+class NightPlan:
     """`chosen` are the parts that were optimised for a cause of their own.
 
     `pool` is there only under `[catalogue]`. `stored` has the plans from before this night, and
@@ -61,7 +63,7 @@ class NightPlan(NamedTuple):
     stored: StoredPlans | None = None
     stale: StoredPlans | None = None
 
-    @property
+    @cached_property
     def levels(self) -> pl.DataFrame:
         """Every part that has a plan, new or kept, at each location."""
         return self.levels_within(ALL_SKUS)
@@ -69,11 +71,16 @@ class NightPlan(NamedTuple):
     def levels_within(self, skus: SkuRange) -> pl.DataFrame:
         """The `levels` of the parts in this range."""
         plans = with_details(skus.of(self.outcome.plans), "locations")
-        new = site_rows(plans, self.depot).select(_LEVEL_COLUMNS)
+        new = site_rows(plans, self.depot).join(plans.select("sku", "use_laterals"), on="sku")
+        new = new.select(_LEVEL_COLUMNS)
         if self.stored is None:
             return new
         is_kept = pl.col("sku").is_in(self.outcome.untouched.implode())
-        parts = skus.of(self.stored.parts).filter(is_kept).select("sku", "depot", "order_quantity")
+        parts = (
+            skus.of(self.stored.parts)
+            .filter(is_kept)
+            .select("sku", "depot", "order_quantity", "use_laterals")
+        )
         kept = self.stored.sites_of(parts["sku"]).join(parts, on="sku")
         is_depot = pl.col("location") == pl.col("depot")
         kept = kept.with_columns(pl.when(is_depot).then("order_quantity").otherwise(1))
@@ -102,6 +109,7 @@ def optimise(
     *,
     full: bool = False,
     may_exceed_budget: bool = False,
+    has_curve: bool = True,
 ) -> NightPlan:
     """Plan the parts for which the `previous` plan no longer holds, or with `full` all of them."""
     settings = inputs.settings
@@ -130,10 +138,12 @@ def optimise(
             inputs,
             settings.catalogue,
             catalogue,
+            forecast.estimates,
             chosen,
             previous,
             execute,
             may_exceed_budget=may_exceed_budget,
+            has_curve=has_curve,
         )
     outcome = Outcome.of(inputs, chosen, results, stored.parts["sku"] if stored else NO_SKUS)
     outcome = replace(outcome, issues=pl.concat([outcome.issues, orphans]))
@@ -148,7 +158,8 @@ def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | N
     parts = stale_parts.PartsToDecide(inputs, forecast.catalogue, forecast.estimates.parts)
     if plan.stale and len(plan.stale.parts):
         parts = stale_parts.with_stale_parts(parts, plan.stale)
-    return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current)
+    rates = forecast.estimates.rates
+    return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current, rates)
 
 
 def publish(
@@ -168,6 +179,11 @@ def publish(
 def with_method(inputs: Inputs, method: Method) -> Inputs:
     """The same inputs, to be planned by this method."""
     return replace(inputs, settings=inputs.settings.model_copy(update={"method": method}))
+
+
+def with_inputs(forecast: Forecast, inputs: Inputs) -> Forecast:
+    """The same estimates, for inputs that differ only in how they are to be planned."""
+    return Forecast(forecast.estimates, make_catalogue(inputs, forecast.estimates))
 
 
 def rules_of(settings: Settings) -> Rules:

@@ -112,7 +112,10 @@ def _catalogue_targets(run: RunTotals, pooled: CatalogueService, found: Attentio
     ):
         if (reached := services(whole, kind)[0]) is not None:
             text = f"{percent(reached)} of {whole['measure']} served {served(kind)}"
-            notes.append(Note(text if share is None else f"{text} (target {target(share)})"))
+            if share is not None:
+                is_tolerated = whole["meets_targets"] and round(reached, 3) < share
+                text += f" (target {target(share)}{', within the tolerance' * bool(is_tolerated)})"
+            notes.append(Note(text))
     notes = notes or [Note(f"There is no demand to count by {whole['measure']}")]
     if groups := [g for g in pooled.groups[1:] if g["meets_targets"] is not None and g["weight"]]:
         met = sum(bool(group["meets_targets"]) for group in groups)
@@ -174,6 +177,13 @@ def _attention(run: RunTotals, found: Attention, pooled: CatalogueService | None
     general = found["general_warnings"][:_GENERAL_WARNINGS_SHOWN]
     stale = run["parts_stale"] or 0
     counted = (
+        (
+            found["units_unhelped"],
+            "unit",
+            "owed to customers that no action can bring in time",
+            "do=review",
+        ),
+        (found["orders_long_overdue"], "open order", "long overdue", "do=review"),
         (run["parts_missing_targets"], "part", "below target", "show=missing"),
         (stale, "part", "left on an older plan", "show=stale"),
         ((run["parts_skipped"] or 0) - stale, "part", "with no plan", "problems"),

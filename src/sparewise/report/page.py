@@ -38,7 +38,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
     since_previous = bool(overview.previous and run["parts_changed"])
     assets = files("sparewise.report") / "assets"
     script = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
-    _templates().get_template("report.html").stream(
+    templates().get_template("report.html").stream(
         overview=overview,
         today=today,
         actions_shown=ACTIONS_SHOWN,
@@ -62,8 +62,9 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
     return summary
 
 
-def _templates() -> Environment:
-    templates = Environment(
+def templates() -> Environment:
+    """The pages in `assets/`, which escape all text."""
+    environment = Environment(
         loader=PackageLoader("sparewise.report", "assets"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -72,5 +73,5 @@ def _templates() -> Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     for name in ("amount", "count", "number", "percent", "signed", "target"):
-        templates.filters[name] = getattr(wording, name)
-    return templates
+        environment.filters[name] = getattr(wording, name)
+    return environment

@@ -11,7 +11,7 @@ from sparewise.warehouse.group_service import CatalogueService
 CHART_ROWS = 12
 
 
-def _draw(kind: str, *arguments: object) -> str:
+def draw(kind: str, *arguments: object) -> str:
     """The chart of this kind in `display.charts`, or nothing: no chart is worth the plan."""
     try:
         return str(getattr(charts, kind)(*arguments))
@@ -28,7 +28,7 @@ def draw_charts(
     """The charts that have something to show. One that could not be drawn is empty."""
     drawn = {}
     if total := run["total_cost"]:
-        drawn["cost"] = _draw(
+        drawn["cost"] = draw(
             "bars",
             [
                 ("Holding", run["holding_cost"]),
@@ -40,10 +40,10 @@ def draw_charts(
         )
     if len(locations) > 1:
         stocked = _largest(locations, lambda row: row["stock_value"])
-        drawn["stock"] = _draw("bars", [(row["location"], row["stock_value"]) for row in stocked])
+        drawn["stock"] = draw("bars", [(row["location"], row["stock_value"]) for row in stocked])
         if served := [row for row in locations if row["units_per_year"] > 0]:
             busiest = _largest(served, lambda row: row["units_per_year"])
-            drawn["service"] = _draw(
+            drawn["service"] = draw(
                 "service_chart",
                 [
                     ServicePair(r["location"], r["direct_service"], r["window_service"])
@@ -55,9 +55,9 @@ def draw_charts(
             (f"{row['from_location']} → {row['to_location']}", row["units_per_year"])
             for row in lanes[:CHART_ROWS]
         ]
-        drawn["lanes"] = _draw("bars", flows, wording.amount)
+        drawn["lanes"] = draw("bars", flows, wording.amount)
     if promises:
-        drawn["promises"] = _draw(
+        drawn["promises"] = draw(
             "service_chart",
             [ServicePair(r["label"], r["direct_service"], r["window_service"]) for r in promises],
         )
@@ -88,7 +88,7 @@ def draw_curve(service: CatalogueService | None) -> dict[str, str]:
             kind="Levels in use",
         )
     name = f"Share of {whole['measure']} served {wording.served(kind)}"
-    return {"curve": _draw("stock_curve", curve, in_use, name)}
+    return {"curve": draw("stock_curve", curve, in_use, name)}
 
 
 def _largest(

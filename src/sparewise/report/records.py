@@ -80,6 +80,8 @@ class Attention(TypedDict):
     parts_flagged: int
     parts_unstocked: int
     long_lots: int
+    units_unhelped: int
+    orders_long_overdue: int
     errors: int
     faults: int
     warnings: int

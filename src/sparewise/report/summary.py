@@ -42,7 +42,7 @@ def show_summary(summary: Summary, output: Path) -> None:
     terminal.print(
         f"{count(run['parts_planned'], 'part')} optimised, {run['parts_reused']:,} reused"
     )
-    for answer in [*([_today(today)] if today else []), *overview.answers]:
+    for answer in [*([_today(today), _cash(today)] if today else []), *overview.answers]:
         terminal.print()
         terminal.print(
             styled(answer.question, "bold"),
@@ -68,7 +68,14 @@ def _today(today: DayList) -> Answer:
         Note(f"{kind['actions']:,} to {kind['action']}, worth {number(kind['value'])}")
         for kind in today.kinds
     ]
+    if not today.actions and today.nothing_to_do:
+        notes.append(Note(today.nothing_to_do))
     if excess := today.stock["excess_value"]:
         notes.append(Note(f"Stock and orders beyond the levels are worth {number(excess)}"))
     figure = count(today.actions, "action") if today.actions else "Nothing"
     return Answer("What is there to do today?", figure, "", notes)
+
+
+def _cash(today: DayList) -> Answer:
+    notes = [Note(text) for text in today.cash_notes]
+    return Answer("What does it mean in cash?", number(today.to_spend), "to buy now", notes)

@@ -1,13 +1,16 @@
 """What there is to do today, in the same words in the terminal, the report and the workbook."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import TypedDict
 
 from duckdb import DuckDBPyConnection
 
+from sparewise.display.wording import count, number, percent
 from sparewise.warehouse.queries import fetch
 
 _SHOWN = 5
+_MOST_LINES = 0.9
 
 
 class ActionTotals(TypedDict):
@@ -45,6 +48,17 @@ class ExcessRow(TypedDict):
     excess_value: float
 
 
+class Cash(TypedDict):
+    """What stays above the levels after today's cancellations, and when the levels are filled."""
+
+    surplus_value: float
+    used_in_a_quarter: float
+    used_in_a_year: float
+    parts_behind: int
+    most_ready_on: date
+    all_ready_on: date
+
+
 @dataclass(frozen=True)
 class DayList:
     """Today's actions by kind, with the greatest risks and excesses."""
@@ -53,6 +67,7 @@ class DayList:
     stock: StockTotals
     running_out: list[RiskRow]
     excess: list[ExcessRow]
+    cash: Cash
 
     @property
     def actions(self) -> int:
@@ -66,6 +81,40 @@ class DayList:
     def at_risk(self) -> int:
         return self.running_out[0]["all_rows"] if self.running_out else 0
 
+    @property
+    def cash_notes(self) -> list[str]:
+        """What the plan means in cash, beside today's purchases."""
+        return [*self._running_down(), self._promise_reached()]
+
+    @property
+    def nothing_to_do(self) -> str:
+        """Why the list is empty, if customers are waiting."""
+        owed = self.stock["backorders"]
+        if not owed:
+            return ""
+        return f"Customers are owed {count(owed, 'unit')}: on the shelf, or due within the window."
+
+    def _running_down(self) -> list[str]:
+        cash = self.cash
+        if not round(cash["surplus_value"]):
+            return []
+        return [
+            f"Stock worth {number(cash['surplus_value'])} stays above the levels. Demand is "
+            f"expected to use {number(cash['used_in_a_quarter'])} of it in three months, and "
+            f"{number(cash['used_in_a_year'])} in a year."
+        ]
+
+    def _promise_reached(self) -> str:
+        cash = self.cash
+        if not cash["parts_behind"]:
+            return "The stock is in place, so the promise holds from today."
+        when = f"from {cash['all_ready_on']}"
+        if cash["most_ready_on"] < cash["all_ready_on"]:
+            most = percent(_MOST_LINES, 0)
+            when = f"for {most} of lines from {cash['most_ready_on']}, and for all {when}"
+        parts = count(cash["parts_behind"], "part")
+        return f"Stock has yet to arrive for {parts}. The promise is expected to hold {when}."
+
 
 def read_day_list(connection: DuckDBPyConnection) -> DayList | None:
     """Nothing without stock figures."""
@@ -77,4 +126,5 @@ def read_day_list(connection: DuckDBPyConnection) -> DayList | None:
         stock=stock[0],
         running_out=fetch(connection, RiskRow, "running_out", most=_SHOWN),
         excess=fetch(connection, ExcessRow, "excess", most=_SHOWN),
+        cash=fetch(connection, Cash, "cash", most_lines=_MOST_LINES)[0],
     )

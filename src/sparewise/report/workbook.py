@@ -67,6 +67,9 @@ def _frames(
                 today.stock["excess_value"],
             ),
             ("Stock on hand", None, today.stock["on_hand_value"]),
+            ("Above the levels, after today's cancellations", None, today.cash["surplus_value"]),
+            ("Of that, expected to be used in three months", None, today.cash["used_in_a_quarter"]),
+            ("Of that, expected to be used in a year", None, today.cash["used_in_a_year"]),
             ("Units owed to customers", today.stock["backorders"], None),
         ]
         schema = {"what": pl.String, "how_many": pl.Int64, "value": pl.Float64}

@@ -95,6 +95,7 @@ TODAYS_WORKSHEETS = (
             WorksheetColumn("order_id", "Order", _CODE, 16),
             _CRITICALITY,
             WorksheetColumn("reason", "Why", _TEXT, 110),
+            WorksheetColumn("order_by", "Act by", _DATE),
         ),
         most=2**31 - 1,
     ),

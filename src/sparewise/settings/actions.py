@@ -19,3 +19,8 @@ class ActionOptions(BaseModel):
         description="The cost of sending one unit from a centre back to the depot. A part that "
         "costs no more than this is bought instead.",
     )
+    min_cancel_value: Money | None = Field(
+        default=None,
+        description="A cancellation of less value is not proposed. Unset, it is the part's "
+        "`order_cost`.",
+    )

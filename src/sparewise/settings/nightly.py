@@ -20,7 +20,8 @@ class NightlyOptions(BaseModel):
         ge=0,
         le=0.1,
         description="A part is optimised again before drift in its demand can put its service this "
-        "far below the promise (0.003 is 0.3 points).",
+        "far below the promise (0.003 is 0.3 points). After the first plan, the promise may also "
+        "stray this far from a catalogue target before levels move.",
     )
     surplus_tolerance: float = Field(
         default=0.02,

@@ -1,8 +1,9 @@
-"""Writes every published view as Parquet and CSV, with a manifest."""
+"""Writes every published view, and the backtests, as Parquet and CSV, with a manifest."""
 
 import glob
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TypedDict
 
@@ -14,8 +15,11 @@ from sparewise.warehouse.schema import VIEWS, quoted, schema_version
 from sparewise.warehouse.versions import stored_ranges
 
 MANIFEST = "manifest.json"
+BACKTEST_TABLES = ("backtests", "backtest_parts", "backtest_periods")
+FEEDS = (*VIEWS, *BACKTEST_TABLES)
+_KINDS = ("parquet", "csv")
 # The manifest is last, so that it announces a run only when the run's files are there.
-FILES = (*(f"{view}.{kind}" for view in VIEWS for kind in ("parquet", "csv")), MANIFEST)
+FILES = (*(f"{view}.{kind}" for view in FEEDS for kind in _KINDS), MANIFEST)
 
 # A spreadsheet runs a cell that begins like this, unless an apostrophe comes first.
 _FORMULA = r"^([\t\r\n]|\s*[=+\-@])"
@@ -45,9 +49,35 @@ def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
         "method": method,
         "schema_version": schema_version(connection),
         "feeds": {
-            view: _write_feed(connection, view, types[view], folder, ranges) for view in VIEWS
+            view: _write_feed(connection, view, types[view], folder, ranges) for view in FEEDS
         },
     }
+    _write_manifest(folder, manifest)
+
+
+def write_backtest_feeds(
+    connection: DuckDBPyConnection, folder: Path, published: Path
+) -> list[str]:
+    """Write only the backtests' files, and give their names.
+
+    If the `published` feeds have a manifest, it is written too, with these entries replaced.
+    """
+    folder.mkdir(exist_ok=True)
+    types = _column_types(connection)
+    feeds = {
+        name: _write_feed(connection, name, types[name], folder, []) for name in BACKTEST_TABLES
+    }
+    names = [f"{name}.{kind}" for name in feeds for kind in _KINDS]
+    try:
+        manifest = json.loads((published / MANIFEST).read_bytes())
+        manifest["feeds"] |= feeds
+    except (FileNotFoundError, ValueError, KeyError, TypeError):  # the next run writes a new one
+        return names
+    _write_manifest(folder, manifest)
+    return [*names, MANIFEST]
+
+
+def _write_manifest(folder: Path, manifest: Mapping[str, object]) -> None:
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
 
 

@@ -34,6 +34,11 @@ class Layout:
         return self.folder / "plan.xlsx"
 
     @property
+    def backtest_page(self) -> Path:
+        """The HTML page of the latest backtest."""
+        return self.folder / "backtest.html"
+
+    @property
     def outputs(self) -> tuple[Path, ...]:
         """In the order of publishing. The warehouse is last: with it, a run is complete."""
         return self.workbook, self.report, self.feeds, self.warehouse

@@ -101,11 +101,16 @@ def store_runs(connection: DuckDBPyConnection, layout: Layout, run: Run) -> None
     stored = {run_id for (run_id,) in connection.sql("select run_id from store.runs").fetchall()}
     for each in [*(noted for noted in _noted_runs(layout) if noted.run_id < run.run_id), run]:
         if each.run_id not in stored:
-            row = each.model_dump()
-            connection.execute(
-                f"insert into store.runs ({', '.join(row)}) values ({', '.join('?' * len(row))})",
-                list(row.values()),
-            )
+            insert_run(connection, each)
+
+
+def insert_run(connection: DuckDBPyConnection, run: Run) -> None:
+    """Add its row to `store.runs`."""
+    row = run.model_dump()
+    connection.execute(
+        f"insert into store.runs ({', '.join(row)}) values ({', '.join('?' * len(row))})",
+        list(row.values()),
+    )
 
 
 def store_passed_guards(connection: DuckDBPyConnection, run_id: int, messages: list[str]) -> None:

@@ -26,7 +26,7 @@ select planned.* exclude (from_run_id, until_run_id), plans.from_run_id, plans.u
     runs.method, runs.laterals, runs.count_pipeline, runs.min_saving, runs.model_version,
     runs.network_digest, depots.location as depot, frontiers.basis, parts.criticality,
     parts.unit_cost, plans.order_quantity, parts as master,
-    coalesce(patterns.current_sku, plans.sku) as current_sku,
+    coalesce(patterns.current_sku, plans.sku) as current_sku, plans.total_stock,
     plans.holding_cost + plans.pipeline_cost + plans.lateral_cost + plans.ordering_cost
         as total_cost,
     coalesce(plans.line_direct_service, plans.direct_service) as line_direct_service,

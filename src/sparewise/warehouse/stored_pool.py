@@ -1,5 +1,6 @@
 """Keeps a catalogue's frontiers, prices and curve from one run to the next."""
 
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
@@ -7,16 +8,19 @@ from duckdb import DuckDBPyConnection
 
 from sparewise.catalogue.pooling.curve import CurvePoint
 from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, basis_name
+from sparewise.catalogue.pooling.standing import MOVES_SCHEMA
 from sparewise.catalogue.pooling.verdict import TargetRow
 from sparewise.settings.catalogue import CatalogueOptions
-from sparewise.warehouse.versions import overwrite
+from sparewise.warehouse.versions import NO_SKUS, overwrite
 
 
 class StoredPool(NamedTuple):
-    """`options` are those of the last completed run, if it had any."""
+    """`options` and `as_of` are the last completed run's, if it had a `[catalogue]`."""
 
     options: CatalogueOptions | None
     frontiers: pl.DataFrame
+    moves: pl.DataFrame
+    as_of: date
 
 
 class PoolRecord(NamedTuple):
@@ -27,18 +31,21 @@ class PoolRecord(NamedTuple):
     targets: list[TargetRow]
     curve: list[CurvePoint]
     optimality_gap: float
+    moves: pl.DataFrame
 
 
 def read_pool(connection: DuckDBPyConnection) -> StoredPool:
     """The last run's `[catalogue]` settings, and the stored frontiers."""
     latest = connection.sql(
-        "select options_json from store.catalogue_plans "
+        "select options_json, as_of from store.catalogue_plans join store.runs using (run_id) "
         "where run_id = (select max(run_id) from store.run_totals)"
     ).fetchall()
     frontiers = connection.sql(f"select {', '.join(FRONTIER_SCHEMA)} from store.frontiers")
     return StoredPool(
         CatalogueOptions.model_validate_json(latest[0][0]) if latest else None,
         pl.DataFrame(frontiers).cast(FRONTIER_SCHEMA),
+        pl.DataFrame(connection.sql("from store.level_moves")),
+        latest[0][1] if latest else date.min,
     )
 
 
@@ -50,6 +57,8 @@ def load_pool(
     basis = pl.lit(basis_name(record.options if record else None), pl.String)
     kept = untouched.filter(~untouched.is_in(frontiers["sku"].implode()))
     overwrite(connection, "frontiers", frontiers.with_columns(basis=basis), untouched=kept)
+    moves = record.moves if record else MOVES_SCHEMA.to_frame()
+    overwrite(connection, "level_moves", moves, untouched=NO_SKUS)
     if record is None:
         return
     options = record.options

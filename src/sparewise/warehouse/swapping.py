@@ -72,7 +72,7 @@ def recover(layout: Layout) -> None:
             _undo(layout, swaps)
         record.unlink()
         atomic.flush(layout.work)  # a record that outlived its drafts would read as decided
-    places = [*layout.outputs, *(layout.feeds / name for name in FILES)]
+    places = [*layout.outputs, layout.backtest_page, *(layout.feeds / name for name in FILES)]
     for target in (*map(real_path, places), *log_files(layout.warehouse)):
         for leftover in (_draft(target), _previous(target)):
             with suppress(OSError):
@@ -83,8 +83,8 @@ def _names(layout: Layout, outputs: Sequence[Path]) -> Iterator[str]:
     for output in outputs:
         if output == layout.feeds and not _can_swap_feeds(layout):
             yield from (f"{output.name}/{name}" for name in FILES)
-        elif (layout.staged.folder / output.name).exists():
-            yield output.name
+        elif (layout.staged.folder / (name := output.relative_to(layout.folder))).exists():
+            yield name.as_posix()
 
 
 def _can_swap_feeds(layout: Layout) -> bool:

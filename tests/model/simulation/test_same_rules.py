@@ -63,7 +63,7 @@ def test_reorder_rules_that_a_plan_could_have_give_the_plans_tallies(case):
         reorder_points = profile - 1
         reorder_points[0] = profile[0] - network.order_quantity
         rules = ReorderRules(profile, reorder_points, is_up_to=np.zeros_like(profile))
-        found = serve_by_rules(network, orders, rules).served
+        found = serve_by_rules(network, orders, rules, False).served
         expected = serve(network, orders, profile)
         for name, tallies in expected._asdict().items():
             np.testing.assert_allclose(getattr(found, name), tallies, 1e-9, 1e-6, err_msg=name)

@@ -22,7 +22,8 @@ def confirm_until_met(work: PoolWork, picks: Ints, solution: Solution) -> Soluti
     `solution` is the best choice on the pool's figures. The result is that on the confirmed ones.
     """
     params = work.params
-    min_saving = work.start.min_saving or params.min_confirmed_saving
+    start = work.start
+    min_saving = start.min_saving or params.min_confirmed_saving
     for round_number in range(params.confirmation_rounds):
         needs_confirming = (picks != work.pool.chosen) | work.pool.is_among(work.unconfirmed)
         if not needs_confirming.any():
@@ -33,14 +34,16 @@ def confirm_until_met(work: PoolWork, picks: Ints, solution: Solution) -> Soluti
 
         pool = work.pool
         solution = pool.solve()
-        is_met = pool.is_met(pool.chosen)
-        if is_met and not (round_number < params.slack_rounds and has_slack(pool, solution)):
+        is_met = pool.is_met(pool.chosen, start.tolerance)
+        may_trim = round_number < params.slack_rounds
+        if is_met and not (may_trim and has_slack(pool, pool.chosen, solution, start)):
             break
         # A choice that only just meets a target misses it again about half the time.
         cushion = 0.0
         if not is_met and round_number > 0:
             cushion = params.first_cushion * 2 ** (round_number - 1)
-        costs = change_costs(pool, solution, min_saving, np.ones(len(pool.parts), bool))
+        all_confirmed = np.ones(len(pool.parts), bool)
+        costs = change_costs(pool, solution, min_saving, all_confirmed, start.standing)
         picks = pool.solve(cushion, costs).picks
     return solution
 

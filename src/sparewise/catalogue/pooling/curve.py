@@ -43,6 +43,11 @@ def point_of(pool: Pool, picks: Ints) -> CurvePoint:
     return CurvePoint(service(DIRECT_LOSS), service(WINDOW_LOSS), pool.stock_value(picks), cost)
 
 
+def plan_point(pool: Pool) -> CurvePoint:
+    """The point of the plan itself."""
+    return point_of(pool, pool.chosen)._replace(is_chosen=True)
+
+
 def trace_catalogue_curve(pool: Pool) -> list[CurvePoint]:
     """The plan, and plans with less service and more. Floors and group targets hold on them all.
 
@@ -58,7 +63,7 @@ def trace_catalogue_curve(pool: Pool) -> list[CurvePoint]:
 
     problem = _problem_without_own_targets(pool)
     least_losses = problem.least_uses().sum(axis=0)
-    chosen = point_of(pool, pool.chosen)._replace(is_chosen=True)
+    chosen = plan_point(pool)
     losses = _losses_to_try(1 - chosen[varied])
     finder = PriceFinder(problem, pool.params.allocation)
     points = []

@@ -67,6 +67,20 @@ class PoolingParams(NamedTuple):
     """When a confirmed part would move, the saving that it must make is worked out as if its cost
     were higher by this share of the mean part's."""
 
+    # Holding the levels still from night to night.
+    min_nightly_slack_saving: float = 0.005
+    """In place of `min_slack_saving`, for levels in use whose service is within the tolerance."""
+    max_forgone_saving: float = 0.007
+    """The plan is outdated when all the changes that were not made would save this share of it."""
+    outdated_charge_share: float = 0.25
+    """An outdated plan's changes are charged this share of the usual."""
+    commitment_years: float = 0.5
+    """Stock that is owned above a level is charged for as long as it stays, up to this time. A unit
+    whose order would be cancelled is charged for all of it."""
+    min_reversal_saving: float = 0.5
+    """A part with no news undoes its last move only to save this share of its own cost and the mean
+    part's together."""
+
     free_holding_rate: float = 1e-3
     """Stock that is free to hold is planned as if it cost this share of its value a year."""
 

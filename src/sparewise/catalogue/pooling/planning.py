@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from sparewise.catalogue.batches import Execute
-from sparewise.catalogue.pooling.changes import change_costs, has_slack
+from sparewise.catalogue.pooling.changes import change_costs, has_slack, is_outdated
 from sparewise.catalogue.pooling.confirming import confirm_until_met
 from sparewise.catalogue.pooling.extending import extend_frontiers
 from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
@@ -59,9 +60,16 @@ def plan_pool(
 
 
 def _with_few_changes(work: PoolWork, optimum: Solution, min_saving: float) -> Ints:
-    """The points in use if they still serve, or else the best choice when changes have a cost."""
+    """Parts with a new frontier move if that pays. Others move only if the plan leaves its band."""
     pool = work.pool
+    start = work.start
     is_confirmed = ~pool.is_among(work.unconfirmed)
-    if is_confirmed.all() and pool.is_met(pool.chosen) and not has_slack(pool, optimum):
-        return pool.chosen
-    return pool.solve(change_costs=change_costs(pool, optimum, min_saving, is_confirmed)).picks
+    costs = change_costs(pool, optimum, min_saving, is_confirmed, start.standing)
+    may_stay = is_confirmed & (pool.chosen >= 0)
+    picks = np.where(may_stay, pool.chosen, pool.best_at_prices(optimum, costs))
+    if work.unconfirmed and is_outdated(pool, picks, optimum):
+        share = pool.params.outdated_charge_share
+        costs = change_costs(pool, optimum, min_saving, is_confirmed, start.standing, share)
+    elif pool.is_met(picks, start.tolerance) and not has_slack(pool, picks, optimum, start):
+        return picks
+    return pool.solve(change_costs=costs).picks

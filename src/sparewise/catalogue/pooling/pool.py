@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from sparewise.catalogue.allocation.choosing import allocate
-from sparewise.catalogue.allocation.problem import ROUNDING, Problem
+from sparewise.catalogue.allocation.problem import ROUNDING, Problem, best_points
 from sparewise.catalogue.pooling.frontier_rows import basis_of
 from sparewise.catalogue.pooling.params import DEFAULT_POOLING, PoolingParams
 from sparewise.catalogue.pooling.targets import CATALOGUE_NAME, Target, list_targets
@@ -145,10 +145,10 @@ class Pool:
         most_value = float((most_stock * self.unit_costs).sum())
         return _LEAST_USEFUL_LOSS_CUT / (min(self.budget_scale, most_value) or 1.0)
 
-    def is_met(self, picks: Ints) -> bool:
-        """Whether these picks keep to the budget, and to every target that can be reached."""
+    def is_met(self, picks: Ints, tolerance: float = 0.0) -> bool:
+        """Whether they keep to the budget, and come within `tolerance` of each reachable target."""
         problem = self.service_problem
-        is_within = problem.used(picks) <= problem.limits + ROUNDING
+        is_within = problem.used(picks) <= problem.limits + tolerance + ROUNDING
         return bool(is_within[self.is_reachable].all()) and self._is_affordable(picks)
 
     def stock_value(self, picks: Ints) -> float:
@@ -196,6 +196,12 @@ class Pool:
         for column in np.flatnonzero(weights.any(axis=0)):
             objective += problem.by_point(weights[:, column]) * self.figures[:, column]
         return problem._replace(objective=objective)
+
+    def best_at_prices(self, solution: Solution, change_costs: Floats) -> Ints:
+        """Each part's best point at the solution's prices, whatever that does to the targets."""
+        problem = self.with_objective(self.service_problem, solution.part_prices)
+        charged = problem._replace(objective=problem.objective + change_costs)
+        return best_points(charged, np.zeros(len(problem.limits)))
 
     def solve(self, cushion: float = 0.0, change_costs: Floats | None = None) -> Solution:
         """Choose a point for each part.

@@ -61,9 +61,12 @@ def require_budget(pool: Pool, solution: Solution, place: str = "catalogue.budge
 
 
 def judge_targets(
-    pool: Pool, picks: Ints, solution: Solution, capped: Collection[str]
+    pool: Pool, picks: Ints, solution: Solution, capped: Collection[str], tolerance: float = 0.0
 ) -> list[TargetRow]:
-    """A row for any budget, and one for each target. `capped` are the parts with a `max_stock`."""
+    """A row for any budget, and one for each target. `capped` are the parts with a `max_stock`.
+
+    A target that can be reached is met while service is within the `tolerance` of it.
+    """
     rows = []
     # The solution's prices are in objective for a loss of 1. This turns them into money a point.
     to_point_price = _PERCENTAGE_POINT
@@ -76,7 +79,8 @@ def judge_targets(
     uses = pool.service_problem.uses(picks)
     for constraint, target in enumerate(pool.targets):
         losses = uses[:, constraint]
-        is_met = bool(losses.sum() <= target.max_loss + ROUNDING)
+        allowed = target.max_loss + tolerance * pool.is_reachable[constraint]
+        is_met = bool(losses.sum() <= allowed + ROUNDING)
         price = _if_finite(solution.prices[constraint] * to_point_price)
         row = TargetRow(
             scope=target.scope,

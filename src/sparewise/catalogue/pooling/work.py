@@ -31,6 +31,10 @@ class PoolStart:
     min_saving: float | None = None
     """The share of its cost that a part must save to move. It is None if the targets or the budget
     are new, since there is then no reason to keep levels."""
+    tolerance: float = 0.0
+    """How far service may stray from a target before levels are moved for its sake."""
+    standing: pl.DataFrame | None = None
+    """The rows of `standing.part_standing`, if there is a reason to keep levels."""
 
 
 class PoolWork:

@@ -20,7 +20,16 @@ from sparewise.inputs.vocabulary import is_pack, unit_key
 
 _SITE = ["sku", "location"]
 _DECIMALS = 6
-_ORDER_COLUMNS = (*_SITE, "quantity", "due_on", "order_id", "from_location", "is_shipped")
+_ORDER_COLUMNS = (
+    *_SITE,
+    "quantity",
+    "due_on",
+    "order_id",
+    "from_location",
+    "is_shipped",
+    "is_firm",
+    "ordered_on",
+)
 
 
 class Holdings(NamedTuple):
@@ -206,7 +215,8 @@ def _orders(
     is_in_place = sender.eq_missing(pl.col("location")) & ~is_shipped
     units = pl.col("quantity", "shipped_quantity").round(_DECIMALS).floor().cast(pl.Int64)
     account.leave_out(is_in_place, "moves within one location")
-    whole = orders.good.with_columns(units, is_shipped).with_columns(
+    is_firm = pl.col("is_firm").fill_null(False)
+    whole = orders.good.with_columns(units, is_shipped, is_firm).with_columns(
         gone=pl.when(is_shipped)
         .then(quantity)
         .otherwise(pl.col("shipped_quantity").fill_null(0).clip(0, quantity))

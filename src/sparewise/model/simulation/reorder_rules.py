@@ -56,11 +56,16 @@ class ReorderRules(NamedTuple):
 
 
 class ServedByRules(NamedTuple):
-    """`positions` are the sites' means, as arriving orders see them."""
+    """`positions` are the sites' means, as arriving orders see them.
+
+    `movements` has a row for each purchase, shipment and loan, if they are logged: its sender (-1
+    for the supplier), its receiver, its units, and the days on which it leaves and arrives.
+    """
 
     served: ServedUnits
     positions: Floats
     purchase_orders: int
+    movements: Floats
 
 
 class RuleRun(SimulationRun):
@@ -86,7 +91,9 @@ class RuleRun(SimulationRun):
         )
 
     def _serve(self, orders: OrderStream) -> ServedUnits:
-        served, positions, purchase_orders = serve_by_rules(self._network, orders, self._rules)
+        served, positions, purchase_orders, _ = serve_by_rules(
+            self._network, orders, self._rules, False
+        )
         self._position_sums += positions
         self._purchase_orders += purchase_orders
         self._lines += orders.totals[1:, :, ORDERS].sum()
@@ -102,7 +109,9 @@ class RuleRun(SimulationRun):
 
 
 @kernel
-def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -> ServedByRules:
+def serve_by_rules(
+    network: Network, orders: OrderStream, rules: ReorderRules, is_logged: bool
+) -> ServedByRules:
     """Serve `orders` by the four rules of `serving`, while each site reorders by `rules`.
 
     The steps are inner functions, which Numba inlines, and the loop at the end applies them.
@@ -117,6 +126,11 @@ def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -
     delay_days = np.zeros(sites)
     mean_positions = np.zeros(sites)
     purchase_orders = np.zeros(1, np.int64)  # an array, so that a step can add to it
+    # An order reorders at most twice and borrows from each lender, who reorders too. Each reorder
+    # may buy, and each purchase may split one shipment.
+    most_movements = (6 + 4 * lenders.shape[1]) * len(orders.days) + 1
+    movements = np.empty((most_movements if is_logged else 0, 5))
+    movement_count = np.zeros(1, np.int64)
 
     # A site's free units are on its shelf or in its queue, a ring buffer from head up to tail.
     ring_size = (4 + lenders.shape[1]) * (orders.most_in_flight + 2)
@@ -133,6 +147,16 @@ def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -
         shelves[each] = rules.base_stocks[each] - drawdown
         positions[each] = shelves[each]
         mean_positions[each] = shelves[each]
+
+    def log(sender: int, receiver: int, units: int, leaves: float, days: float) -> None:
+        if is_logged:
+            row = movements[movement_count[0]]
+            row[0] = sender
+            row[1] = receiver
+            row[2] = units
+            row[3] = leaves
+            row[4] = leaves + days
+            movement_count[0] += 1
 
     def receive(site: int, today: float) -> None:
         """Move all that has come from the queue to the shelf."""
@@ -187,11 +211,13 @@ def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -
         bought = lower_position(0, from_depot, order)
         if bought > 0:
             add_to_queue(0, bought, today + network.lead_days)
+            log(-1, 0, bought, today, network.lead_days)
             if is_counted:
                 purchase_orders[0] += 1
         while site > 0 and from_depot > 0:
             taken, ready_day = take_next(0, from_depot)
             add_to_queue(site, taken, max(ready_day, today) + transit_days[site])
+            log(0, site, taken, max(ready_day, today), transit_days[site])
             from_depot -= taken
             if is_counted:
                 delay_days[site] += taken * max(ready_day - today, 0.0)
@@ -227,6 +253,7 @@ def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -
                 reorder(site, in_time - reordered, order, today, is_counted)
                 reordered = in_time
                 shelves[lender] -= lent
+                log(lender, site, lent, today, network.lane_days[site, rank])
                 reorder(lender, lent, order, today, is_counted)
                 own_units -= lent
                 if is_counted:
@@ -273,4 +300,4 @@ def serve_by_rules(network: Network, orders: OrderStream, rules: ReorderRules) -
         line_tallies[batch, site, MISSED_LINES] += lines_short(order, missed)
         line_tallies[batch, site, LATE_LINES] += lines_short(order, late)
     served = ServedUnits(tallies, borrowed, delay_days, line_tallies)
-    return ServedByRules(served, mean_positions, purchase_orders[0])
+    return ServedByRules(served, mean_positions, purchase_orders[0], movements[: movement_count[0]])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sparewise.model.network import Network, build_network, profile_levels
+from sparewise.model.network import Floats, Ints, Network, build_network, profile_levels
 from sparewise.model.part import Part
 from sparewise.model.simulation.reorder_rules import ReorderRules, serve_by_rules
 from sparewise.model.simulation.serving import (
@@ -15,11 +15,10 @@ from sparewise.model.simulation.serving import (
     LATE_LINES,
     MISSED,
     MISSED_LINES,
+    ServedUnits,
     serve,
 )
 from sparewise.model.simulation.streams import OrderStream, count_in_flight
-
-_COUNTED_BATCH = 1
 
 
 class Delivery(NamedTuple):
@@ -34,6 +33,29 @@ class Delivery(NamedTuple):
     window_lines: int
 
 
+class Deliveries(NamedTuple):
+    """The figures of a `Delivery`, each by period."""
+
+    units: Ints
+    direct_units: Ints
+    window_units: Ints
+    lateral_units: Ints
+    lines: Ints
+    direct_lines: Ints
+    window_lines: Ints
+
+
+class Movements(NamedTuple):
+    """Every purchase, shipment and loan among so many sites. A purchase has the sender -1."""
+
+    senders: Ints
+    receivers: Ints
+    units: Ints
+    leaves: Floats
+    arrives: Floats
+    site_count: int
+
+
 def replay_orders(
     part: Part,
     profile: Sequence[int],
@@ -45,41 +67,68 @@ def replay_orders(
     use_laterals: bool,
     count_pipeline: bool,
     order_quantity: int = 1,
-    rules: ReorderRules | None = None,
 ) -> Delivery:
     """Serve orders given in time order; `locations` are indices into `part.locations`.
 
     Orders before `start_day` only warm the pipeline up. A unit that arrives at the very moment of
     an order is not yet on the shelf. Every location starts with its base stock. The depot buys lots
-    of `order_quantity`, unless `rules` say how each location orders.
+    of `order_quantity`.
     """
     network = build_network(part, use_laterals=use_laterals, count_pipeline=count_pipeline)
-    orders = _recorded_stream(network, days, locations, units, start_day)
-    if rules is None:
-        levels = profile_levels(part, profile, order_quantity)
-        served = serve(network._replace(order_quantity=order_quantity), orders, levels)
-    else:
-        served = serve_by_rules(network, orders, rules).served
-    is_counted = orders.batches == _COUNTED_BATCH
-    units_asked = int(orders.units[is_counted].sum())
-    lines_asked = int(is_counted.sum())
-    tallies = served.tallies[_COUNTED_BATCH].sum(axis=0)
-    line_tallies = served.line_tallies[_COUNTED_BATCH].sum(axis=0)
-    return Delivery(
-        units=units_asked,
-        direct_units=units_asked - int(tallies[MISSED]),
-        window_units=units_asked - int(tallies[LATE]),
-        lateral_units=int(tallies[BORROWED]),
-        lines=lines_asked,
-        direct_lines=lines_asked - int(line_tallies[MISSED_LINES]),
-        window_lines=lines_asked - int(line_tallies[LATE_LINES]),
+    periods = np.where(np.array(days, np.float64) >= start_day, 0, -1)
+    orders = _recorded_stream(network, days, locations, units, periods, period_count=1)
+    levels = profile_levels(part, profile, order_quantity)
+    served = serve(network._replace(order_quantity=order_quantity), orders, levels)
+    return Delivery(*(int(figure[0]) for figure in _deliveries(orders, served)))
+
+
+def replay_by_rules(
+    network: Network,
+    rules: ReorderRules,
+    days: Floats,
+    locations: Ints,
+    units: Ints,
+    periods: Ints,
+    period_count: int,
+) -> tuple[Deliveries, Movements]:
+    """The same while each location reorders by `rules`. The orders of period -1 are the warm-up."""
+    orders = _recorded_stream(network, days, locations, units, periods, period_count)
+    served, _, _, movements = serve_by_rules(network, orders, rules, True)
+    senders, receivers, moved = movements[:, :3].T.astype(np.int64)
+    leaves, arrives = movements[:, 3:].T
+    site_count = len(network.rates)
+    return _deliveries(orders, served), Movements(
+        senders, receivers, moved, leaves, arrives, site_count
+    )
+
+
+def _deliveries(orders: OrderStream, served: ServedUnits) -> Deliveries:
+    """Batch 0 is the warm-up, and the others are the periods."""
+    batch_count = len(orders.totals)
+    units = np.bincount(orders.batches, orders.units, batch_count)[1:].astype(np.int64)
+    lines = np.bincount(orders.batches, minlength=batch_count)[1:]
+    tallies = served.tallies[1:].sum(axis=1).T.astype(np.int64)
+    line_tallies = served.line_tallies[1:].sum(axis=1).T.astype(np.int64)
+    return Deliveries(
+        units=units,
+        direct_units=units - tallies[MISSED],
+        window_units=units - tallies[LATE],
+        lateral_units=tallies[BORROWED],
+        lines=lines,
+        direct_lines=lines - line_tallies[MISSED_LINES],
+        window_lines=lines - line_tallies[LATE_LINES],
     )
 
 
 def _recorded_stream(
-    network: Network, days: ArrayLike, locations: ArrayLike, units: ArrayLike, start_day: float
+    network: Network,
+    days: ArrayLike,
+    locations: ArrayLike,
+    units: ArrayLike,
+    periods: Ints,
+    period_count: int,
 ) -> OrderStream:
-    """Check the orders, and make a stream of a warm-up and one batch. Empty orders are dropped."""
+    """Check the orders, and make a stream with a batch for each period. Empty ones are dropped."""
     times = np.array(days, np.float64)
     sites = np.array(locations, np.int32)
     sizes = np.array(units, np.int64)
@@ -95,7 +144,7 @@ def _recorded_stream(
         days=times,
         sites=sites[has_units],
         units=sizes[has_units],
-        batches=np.where(times >= start_day, _COUNTED_BATCH, 0).astype(np.int32),
-        totals=np.zeros((_COUNTED_BATCH + 1, len(network.rates), 0)),
+        batches=(periods[has_units] + 1).astype(np.int32),
+        totals=np.zeros((period_count + 1, len(network.rates), 0)),
         most_in_flight=count_in_flight(times, network.lead_days + network.transit_days.max()),
     )

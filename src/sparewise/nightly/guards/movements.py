@@ -166,7 +166,7 @@ def _facts(
         unseen_demand.filter(is_own),
     ]
     action = pl.col("action")
-    is_move = action.is_in(["ship", "transfer"])
+    is_move = action.is_in(["ship", "transfer", "lend"])
     for suffix, snapshot in (("_before", last.snapshot), ("", now)):
         positions, orders, actions = (rows.filter(is_own) for rows in snapshot)
         held = positions.select(*_SITE, "on_hand", "backorders", "promised", "base_stock")

@@ -120,7 +120,7 @@ OPEN_ORDERS = Table(
         Column(
             "due_on",
             "date",
-            "When it should arrive. Blank, it takes the usual time from today.",
+            "When it should arrive. Blank, it takes the usual time from `ordered_on` or today.",
             "2026-01-31",
             "Due Date, Promised Receipt Date, Confirmed Delivery Date, VENDELIVERYDATE, Expected "
             "Receipt Date, Expected Delivery Date, Expected Arrival, Delivery Date, Item Delivery "
@@ -195,6 +195,24 @@ OPEN_ORDERS = Table(
             "Line No., Order Line, PO Line, PO Line No., POLINENUM, EBELP, ID (Items), Line, "
             "Position, Pos., Posición, Poste, Item",
             is_tentative=True,
+        ),
+        Column(
+            "is_firm",
+            "flag",
+            "Whether it can no longer be cancelled.",
+            "true",
+            "Firm, Firm Order, Non-cancellable, Non-cancelable, NCNR",
+            default=False,
+        ),
+        Column(
+            "ordered_on",
+            "date",
+            "When it was placed. Without `due_on`, it is due the usual time after that.",
+            "2025-12-01",
+            "Order Date, Date Ordered, PO Date, ORDERDATE, date_order, Document Date, BEDAT, "
+            "Bestelldatum, Belegdatum",
+            is_tentative=True,
+            is_dispensable=True,
         ),
     ),
     has_own_reader=True,

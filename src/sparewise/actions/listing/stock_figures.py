@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from sparewise.actions.move_log import Moves
-from sparewise.actions.state import DEPOT, SUPPLIER, Sites, Today
+from sparewise.actions.moves.move_log import Moves
+from sparewise.actions.state import DEPOT, Sites, Today
+from sparewise.actions.waiting import promised_units
 from sparewise.model.network import Ints
 
 
@@ -23,6 +24,13 @@ class StockFigures(NamedTuple):
     centres_need: Ints
     # Zero but for the depot: what centres return to it today.
     returned: Ints
+    # On today's loans.
+    lent: Ints
+    borrowed: Ints
+    # `Sites.unserved`, after those loans.
+    unserved: Ints
+    # On all of today's moves.
+    received: Ints
     level: Ints
     # Whether superseded skus add anything to the part's figures.
     is_combined: NDArray[np.bool_]
@@ -32,8 +40,8 @@ class StockFigures(NamedTuple):
         return [pl.Series(name, values[parts, sites]) for name, values in self._asdict().items()]
 
 
-def stock_figures(today: Today, before_moves: Sites, moves: Moves) -> StockFigures:
-    """`today` is the state after the moves."""
+def stock_figures(today: Today, before_moves: Sites, loans: Moves, moves: Moves) -> StockFigures:
+    """`today` is the state after the `moves`, which include the `loans`."""
     shape = before_moves.levels.shape
     part_of_row = today.master["part"].to_numpy()
     own_on_hand = today.holdings["on_hand"].to_numpy().reshape(shape)
@@ -41,9 +49,11 @@ def stock_figures(today: Today, before_moves: Sites, moves: Moves) -> StockFigur
     np.add.at(on_hand, part_of_row, own_on_hand)
     owed = on_hand - before_moves.free
     # A superseded sku may have passed some of its promises on to its successor.
-    owed_to_sites = np.minimum(_promised(today), owed)
+    owed_to_sites = np.minimum(promised_units(today), owed)
 
-    centres_need = _at_depot(shape, moves, moves.senders == DEPOT)
+    is_depot = np.arange(shape[1]) == DEPOT
+    received = _by_site(shape, moves, moves.receivers)
+    centres_need = _by_site(shape, moves, moves.senders) * is_depot
     centres_need[:, DEPOT] += today.sites.centres_need()
     return StockFigures(
         on_hand=on_hand,
@@ -51,26 +61,20 @@ def stock_figures(today: Today, before_moves: Sites, moves: Moves) -> StockFigur
         owed_to_customers=owed - owed_to_sites,
         owed_to_sites=owed_to_sites,
         centres_need=centres_need,
-        returned=_at_depot(shape, moves, moves.receivers == DEPOT),
+        returned=received * is_depot,
+        lent=_by_site(shape, loans, loans.senders),
+        borrowed=_by_site(shape, loans, loans.receivers),
+        unserved=before_moves.unserved,
+        received=received,
         level=before_moves.levels,
         is_combined=np.broadcast_to(_is_combined(today)[:, None], shape),
     )
 
 
-def _promised(today: Today) -> Ints:
-    """By `[part, site]`, the units that it has yet to ship on transfer orders."""
-    open_orders = today.open_orders
-    is_promised = (open_orders.senders != SUPPLIER) & ~open_orders.is_shipped
-    parts = today.open_order_rows["part"].to_numpy()[is_promised]
-    units = np.zeros_like(today.sites.levels)
-    np.add.at(units, (parts, open_orders.senders[is_promised]), open_orders.remaining[is_promised])
-    return units
-
-
-def _at_depot(shape: tuple[int, ...], moves: Moves, is_counted: NDArray[np.bool_]) -> Ints:
-    """The units of some moves, summed by part in the depot's column."""
+def _by_site(shape: tuple[int, ...], moves: Moves, sites: Ints) -> Ints:
+    """The units of the moves, summed by part and by these sites: their senders or receivers."""
     units = np.zeros(shape, np.int64)
-    np.add.at(units[:, DEPOT], moves.parts[is_counted], moves.units[is_counted])
+    np.add.at(units, (moves.parts, sites), moves.units)
     return units
 
 

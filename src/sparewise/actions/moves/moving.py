@@ -14,10 +14,18 @@ the depot where that avoids a purchase, as `returning` explains.
 
 import numpy as np
 
-from sparewise.actions.allocating import ship_from_depot, transfer_between_centres
-from sparewise.actions.move_log import MoveLog, Moves, empty_log, logged_moves, start_part
-from sparewise.actions.returning import return_to_depot
-from sparewise.actions.state import DEPOT, SUPPLIER, Lanes, OpenOrderArrays, Parts, Sites, Today
+from sparewise.actions.moves.allocating import ship_from_depot, transfer_between_centres
+from sparewise.actions.moves.move_log import MoveLog, Moves, empty_log, logged_moves, start_part
+from sparewise.actions.moves.returning import return_to_depot
+from sparewise.actions.state import (
+    DEPOT,
+    SUPPLIER,
+    LaneArrays,
+    OpenOrderArrays,
+    Parts,
+    Sites,
+    Today,
+)
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import Floats
 
@@ -40,7 +48,7 @@ def _move_each_part(
     parts: Parts,
     sites: Sites,
     open_orders: OpenOrderArrays,
-    lanes: Lanes,
+    lanes: LaneArrays,
     restock_days: Floats,
     return_cost: float,
     log: MoveLog,

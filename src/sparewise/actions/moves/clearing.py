@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from sparewise.actions.move_log import Moves
+from sparewise.actions.moves.move_log import Moves
 from sparewise.actions.state import DEPOT, Sites
 
 

@@ -1,4 +1,4 @@
-"""Allocates scarce units among the centres whose positions are below their levels.
+"""Allocates scarce units among the centres that are below their levels, or have customers to serve.
 
 The method is greedy marginal allocation. The next unit goes to the centre that is most likely to
 need it before a later shipment could arrive. That centre's urgency is then computed again, and
@@ -6,9 +6,10 @@ this repeats until the supply runs out or every centre is at its level.
 
 A centre's urgency is a rank with three terms. The main one is P(D > position), where D is its
 demand over the time until the depot is restocked plus the transit time. That chance is also the
-expected shortage that one more unit prevents. A centre with a negative position has a customer whom
-no open order will serve, so 1 is added and it comes first. A tiny third term gives a tie to the
-larger expected shortage. If that is equal too, the first centre in the list of locations is served.
+expected shortage that one more unit prevents. A centre with a customer whom no open order will
+serve as soon gets 1 added, and comes first. If the depot can still serve that customer within the
+window, it gets 2. A tiny third term gives a tie to the larger expected shortage. If that is equal
+too, the first centre in the list of locations is served.
 
 For example, the depot has two units, and A and B each need two. Their urgencies are 0.9 and 0.6,
 so A gets the first. If that lowers A's urgency to 0.5, B gets the second.
@@ -16,9 +17,9 @@ so A gets the first. If that lowers A's urgency to 0.5, B gets the second.
 
 import numpy as np
 
-from sparewise.actions.move_log import MoveLog, record_move
+from sparewise.actions.moves.move_log import MoveLog, record_move
 from sparewise.actions.shortage import shortage
-from sparewise.actions.state import DEPOT, Lanes, Parts, Sites
+from sparewise.actions.state import DEPOT, LaneArrays, Parts, Sites
 from sparewise.compiled import inner_kernel
 from sparewise.model.network import Floats
 
@@ -47,8 +48,7 @@ def ship_from_depot(
         receiver, competitors = _most_urgent(urgency)
         if receiver == _NO_CENTRE:
             return
-        need = sites.levels[part, receiver] - sites.positions[part, receiver]
-        units = _step_units(need, supply, competitors)
+        units = _step_units(sites, part, receiver, supply, competitors)
         record_move(log, sites, part, DEPOT, receiver, units)
         supply -= units
         urgency[receiver] = _urgency(sites, part, receiver, restock_days)
@@ -58,7 +58,7 @@ def ship_from_depot(
 def transfer_between_centres(
     parts: Parts,
     sites: Sites,
-    lanes: Lanes,
+    lanes: LaneArrays,
     part: int,
     restock_days: float,
     urgency: Floats,
@@ -75,9 +75,9 @@ def transfer_between_centres(
         if sender == _NO_CENTRE:
             urgency[receiver] = _NOT_COMPETING
             continue
-        need = sites.levels[part, receiver] - sites.positions[part, receiver]
         spare = sites.free[part, sender] - sites.levels[part, sender]
-        record_move(log, sites, part, sender, receiver, _step_units(need, spare, competitors))
+        units = _step_units(sites, part, receiver, spare, competitors)
+        record_move(log, sites, part, sender, receiver, units)
         urgency[receiver] = _urgency(sites, part, receiver, restock_days)
 
 
@@ -85,11 +85,14 @@ def transfer_between_centres(
 def _urgency(sites: Sites, part: int, centre: int, restock_days: float) -> float:
     """The centre's rank for the next unit, as the module's description defines it."""
     position = sites.positions[part, centre]
-    if position >= sites.levels[part, centre]:
+    is_unserved = sites.unserved[part, centre] > 0
+    if position >= sites.levels[part, centre] and not is_unserved:
         return _NOT_COMPETING
     days = max(sites.transit_days[part, centre] + restock_days, 1.0)
     urgency, units_short = shortage(sites.moments[part, centre], days, position)
-    if position < 0:
+    if position < 0 or is_unserved:
+        urgency += _WAITING_CUSTOMER_URGENCY
+    if is_unserved and sites.is_near_depot[part, centre]:
         urgency += _WAITING_CUSTOMER_URGENCY
     tie_break = _TIE_BREAK_WEIGHT * units_short / (1 + units_short)
     return urgency + tie_break
@@ -109,17 +112,20 @@ def _most_urgent(urgency: Floats) -> tuple[int, int]:
 
 
 @inner_kernel
-def _step_units(need: int, available: int, competitors: int) -> int:
+def _step_units(sites: Sites, part: int, centre: int, available: int, competitors: int) -> int:
     """The units to give in one step. A centre that competes with no other takes all at once."""
-    units = min(need, available)
+    unserved = sites.unserved[part, centre]
+    need = max(sites.levels[part, centre] - sites.positions[part, centre], unserved)
     if competitors == 1:
-        return units
-    return max(units // _STEP_DIVISOR, 1)
+        return int(min(need, available))
+    if unserved > 0:
+        need = unserved
+    return int(max(min(need, available) // _STEP_DIVISOR, 1))
 
 
 @inner_kernel
 def _cheapest_sender(
-    parts: Parts, sites: Sites, lanes: Lanes, part: int, receiver: int, log: MoveLog
+    parts: Parts, sites: Sites, lanes: LaneArrays, part: int, receiver: int, log: MoveLog
 ) -> int:
     """The centre with spare stock whose lane is cheapest, and then quickest, or `_NO_CENTRE`.
 
@@ -128,9 +134,12 @@ def _cheapest_sender(
     best = _NO_CENTRE
     best_cost = parts.unit_costs[part] if parts.may_be_bought[part] else np.inf
     best_days = 0.0
-    # A waiting customer takes no lane that is slower than a unit which the depot can ship.
+    # A waiting customer takes no lane that is slower than the depot, if the depot can ship a unit
+    # or an open order may come sooner.
     max_days = np.inf
-    if sites.positions[part, receiver] < 0 and sites.free[part, DEPOT] > 0:
+    position = sites.positions[part, receiver]
+    is_waiting = position < 0 or sites.unserved[part, receiver] > 0
+    if is_waiting and (sites.free[part, DEPOT] > 0 or position >= sites.levels[part, receiver]):
         max_days = sites.transit_days[part, receiver]
     for sender in range(1, sites.levels.shape[1]):
         days = lanes.days[sender, receiver]

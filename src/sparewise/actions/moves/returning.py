@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sparewise.actions.move_log import MoveLog, record_move
+from sparewise.actions.moves.move_log import MoveLog, record_move
 from sparewise.actions.shortage import UNITS, shortage
 from sparewise.actions.state import DEPOT, Parts, Sites
 from sparewise.compiled import inner_kernel

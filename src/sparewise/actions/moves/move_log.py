@@ -19,6 +19,10 @@ class Moves(NamedTuple):
     # What the sender could spare before any of today's moves.
     sender_spare: Ints
 
+    def followed_by(self, later: "Moves") -> "Moves":
+        """These moves, and then the later ones."""
+        return Moves(*map(np.concatenate, zip(self, later, strict=True)))
+
 
 class MoveLog(NamedTuple):
     """The moves so far, and working arrays for the part that is being decided."""
@@ -36,7 +40,7 @@ class MoveLog(NamedTuple):
 
 def empty_log(sites: Sites) -> MoveLog:
     """A log with room for a move from each site with spare stock to each site in need."""
-    receivers = (sites.positions < sites.levels).sum(axis=1)
+    receivers = ((sites.positions < sites.levels) | (sites.unserved > 0)).sum(axis=1)
     senders = (sites.free > sites.levels).sum(axis=1)
     # One more on each side for the depot, which can send and receive whatever its level.
     capacity = int(((receivers + 1) * (senders + 1)).sum())
@@ -88,3 +92,4 @@ def record_move(
     sites.positions[part, sender] -= units
     # The units are on order at the receiver, and not yet free there.
     sites.positions[part, receiver] += units
+    sites.unserved[part, receiver] = max(sites.unserved[part, receiver] - units, 0)

@@ -1,0 +1,1 @@
+"""The decisions as a planner's list: each with its reason, its dates and its priority."""

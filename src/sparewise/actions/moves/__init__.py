@@ -1,0 +1,1 @@
+"""Moves of stock between sites. Start at `moving.make_moves`."""

@@ -99,7 +99,9 @@ class Trials:
         all_days = self._periods.lengths.sum(keepdims=True)
         return Trial(
             part_scores(name, self._past.parts, [promises], all_days, replayed.by_part),
-            period_scores(name, self._periods, [promises] * len(changes), changes, replayed.by_period),
+            period_scores(
+                name, self._periods, [promises] * len(changes), changes, replayed.by_period
+            ),
         )
 
     def _live_through(

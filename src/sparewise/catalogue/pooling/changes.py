@@ -53,8 +53,8 @@ def change_costs(
 
     The fixed amount applies to a part that `is_confirmed`. With it, a shortfall is made up by a few
     large moves and not by many small ones. Another order quantity counts as a second change.
-    The part's `standing` then adds to that, or takes from it. All but the cost of a reversal is
-    charged at this `share`.
+    The part's `standing` then adds to that, or takes from it. All but reversals and cancellations
+    is charged at this `share`.
     """
     by_point = pool.service_problem.by_point
     prices = solution.part_prices
@@ -71,7 +71,7 @@ def change_costs(
     if standing is not None:
         reversal_costs = pool.params.min_reversal_saving * (spending + mean_spending)
         committed = np.where(is_reversal(pool, standing), reversal_costs, 0.0)
-        committed += share * ownership_costs(pool, solution, standing)
+        committed += ownership_costs(pool, solution, standing, share)
         costs = (costs + committed - by_point(committed[pool.chosen])).clip(0)
     costs[by_point(pool.chosen) < 0] = 0.0  # a part with no chosen point has none to leave
     costs[pool.chosen[pool.chosen >= 0]] = 0.0

@@ -67,9 +67,13 @@ def _with_few_changes(work: PoolWork, optimum: Solution, min_saving: float) -> I
     costs = change_costs(pool, optimum, min_saving, is_confirmed, start.standing)
     may_stay = is_confirmed & (pool.chosen >= 0)
     picks = np.where(may_stay, pool.chosen, pool.best_at_prices(optimum, costs))
+    is_met = pool.is_met(picks, start.tolerance)
     if work.unconfirmed and is_outdated(pool, picks, optimum):
         share = pool.params.outdated_charge_share
         costs = change_costs(pool, optimum, min_saving, is_confirmed, start.standing, share)
-    elif pool.is_met(picks, start.tolerance) and not has_slack(pool, picks, optimum, start):
+    elif is_met and not has_slack(pool, picks, optimum, start):
         return picks
-    return pool.solve(change_costs=costs).picks
+    # Changes that are made to save cost need not also make up a shortfall that is tolerated.
+    problem = pool.service_problem
+    tolerated = (problem.used(picks) - problem.limits).clip(0) if is_met else 0.0
+    return pool.solve(-tolerated, costs).picks

@@ -203,13 +203,13 @@ class Pool:
         charged = problem._replace(objective=problem.objective + change_costs)
         return best_points(charged, np.zeros(len(problem.limits)))
 
-    def solve(self, cushion: float = 0.0, change_costs: Floats | None = None) -> Solution:
+    def solve(self, cushion: Floats | float = 0.0, change_costs: Floats | None = None) -> Solution:
         """Choose a point for each part.
 
         It aims `cushion` above each target. `change_costs` are added to the points' objective.
         """
         problem = self.service_problem
-        if cushion:
+        if np.any(cushion):
             room = problem.limits - problem.least_uses().sum(axis=0)
             problem = problem._replace(limits=problem.limits - np.minimum(cushion, room / 2))
         if self.options.budget is None:

@@ -79,8 +79,8 @@ def is_reversal(pool: Pool, standing: pl.DataFrame) -> Flags:
     return np.asarray((pool.figures[:, STOCK] - stock_before) * direction > 0)
 
 
-def ownership_costs(pool: Pool, solution: Solution, standing: pl.DataFrame) -> Floats:
-    """By point, the cost of holding what is owned above it."""
+def ownership_costs(pool: Pool, solution: Solution, standing: pl.DataFrame, share: float) -> Floats:
+    """By point, the cost of what is owned above it. Stock that runs down counts at this `share`."""
     if not standing["owned"].abs().max():
         return np.zeros(len(pool.figures))
     columns = map(pl.col, ("owned", "cancellable", "demand_per_year"))
@@ -88,7 +88,8 @@ def ownership_costs(pool: Pool, solution: Solution, standing: pl.DataFrame) -> F
     surplus = (owned - pool.figures[:, STOCK]).clip(0)
     cancelled = np.minimum(surplus, cancellable)
     years = pool.params.commitment_years
-    unit_years = cancelled * years + _unit_years_running_down(surplus - cancelled, rate, years)
+    running_down = _unit_years_running_down(surplus - cancelled, rate, years)
+    unit_years = cancelled * years + share * running_down
     prices = solution.part_prices
     unit_year = prices[:, COST] * pool.parts["holding_cost_per_year"].to_numpy() + prices[:, STOCK]
     return np.asarray(pool.service_problem.by_point(unit_year) * unit_years)

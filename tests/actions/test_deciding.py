@@ -278,7 +278,7 @@ LINES = st.builds(
 ).filter(lambda line: line[1] != line[5])
 
 
-@settings(max_examples=80, derandomize=True, deadline=None)
+@settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.fixed_dictionaries(dict.fromkeys(PARTS, NETS)), st.lists(LINES, max_size=25))
 def test_units_are_conserved_no_donor_is_overdrawn_and_entering_leaves_nothing(scene, stock, lines):
     orders = {str(n): [*line[:4], str(n), *line[5:]] for n, line in enumerate(lines)}

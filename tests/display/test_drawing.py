@@ -22,7 +22,7 @@ def broken_library(request, monkeypatch):
 
 
 def test_the_report_goes_without_its_chart(broken_library):
-    assert page_charts._draw("bars", BARS) == ""
+    assert page_charts.draw("bars", BARS) == ""
 
 
 def test_what_if_says_why_and_leaves_no_file(broken_library, tmp_path):

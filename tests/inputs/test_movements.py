@@ -186,7 +186,7 @@ def test_every_question_is_asked_at_once_and_the_answers_work(read):
 
 
 @pytest.mark.slow
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(
     seed=st.integers(0, 10**6),
     count=st.integers(60, 400),

@@ -11,7 +11,7 @@ from sparewise.model.evaluators import evaluate_rules
 from sparewise.model.lots import LotTerms
 from sparewise.model.network import build_network
 from sparewise.model.simulation.reorder_rules import ReorderRules
-from sparewise.model.simulation.replay import replay_orders
+from sparewise.model.simulation.replay import Delivery, replay_by_rules, replay_orders
 from sparewise.model.simulation.sampling import Precision
 from tests.parts import DREDGING, changed, lumpy_part, one_site, random_part
 
@@ -123,6 +123,13 @@ def rules_of(tops, points, is_up_to):
     return ReorderRules(*(np.array(each, np.int64) for each in (tops, points, is_up_to)))
 
 
+def by_rules(part, rules, days, sites, units, *, start_day, **options):
+    periods = np.where(np.array(days) >= start_day, 0, -1)
+    network = build_network(part, **options)
+    deliveries, _ = replay_by_rules(network, rules, days, sites, units, periods, 1)
+    return Delivery(*(figure[0] for figure in deliveries))
+
+
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.integers(0, 999), st.integers(1, 9), st.booleans(), st.booleans())
 def test_both_simulators_serve_a_plan_alike(seed, quantity, count_pipeline, has_lumps):
@@ -136,7 +143,7 @@ def test_both_simulators_serve_a_plan_alike(seed, quantity, count_pipeline, has_
     )
     options = {"start_day": 50, "use_laterals": True, "count_pipeline": count_pipeline}
     rules = rules_of(profile, profile - [quantity, 1, 1, 1], [0] * 4)
-    assert replay_orders(part, profile, *orders, **options, rules=rules) == replay_orders(
+    assert by_rules(part, rules, *orders, **options) == replay_orders(
         part, profile, *orders, **options, order_quantity=quantity
     )
 
@@ -146,8 +153,8 @@ def test_a_minimum_and_maximum_order_up_to_the_maximum(is_up_to, served):
     """From 6, an order of 5 leaves 1. A lot of 4 brings that to 5, and the maximum to 6."""
     orders = ([0, 20, 40], [0, 0, 0], [5, 6, 2])
     rules = rules_of([6], [2], [is_up_to])
-    options = {"start_day": 0, "use_laterals": False, "count_pipeline": False, "rules": rules}
-    assert replay_orders(one_site(1, 10), [6], *orders, **options).direct_units == served
+    options = {"start_day": 0, "use_laterals": False, "count_pipeline": False}
+    assert by_rules(one_site(1, 10), rules, *orders, **options).direct_units == served
 
 
 def test_lots_at_a_centre_behind_an_ample_depot_are_those_of_one_site():

@@ -80,7 +80,9 @@ def test_the_functions_on_values_give_the_nights_levels_and_actions(
     night(force=True)
     columns = ", ".join(plan.levels.columns)
     assert sorted(plan.levels.rows()) == query(
-        output, f"select {columns} from recommendations order by all"
+        output,
+        f"select {columns} from recommendations "
+        "join (select sku, use_laterals from part_plans) using (sku) order by all",
     )
     stored = query(output, f"select {', '.join(actions.columns)} from actions order by priority")
     assert stored == actions.sort("priority").rows() != []

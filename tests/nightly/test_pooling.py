@@ -254,10 +254,15 @@ def test_a_part_set_aside_keeps_its_plan_and_still_counts(night, folder, output,
 
 
 @pytest.mark.usefixtures("first_night")
-def test_a_part_that_leaves_is_made_up_for(night, folder, group):
+def test_a_part_that_leaves_is_made_up_for_beyond_the_tolerance(night, folder, group):
     rest = np.arange(len(PARTS.skus)) != (PARTS.rates.sum(axis=1) / PARTS.prices).argmax()
-    write_made_up(folder, type(PARTS)(*(np.array(each)[rest] for each in PARTS)), DIRECT)
+    remaining = type(PARTS)(*(np.array(each)[rest] for each in PARTS))
+    write_made_up(folder, remaining, DIRECT)
     night(force=True)
+    assert group("line_direct_service") == pytest.approx(0.9, abs=0.003)
+    assert group("meets_targets")
+    write_made_up(folder, remaining, f"{DIRECT}\n[nightly]\nshortfall_tolerance = 0")
+    night()
     assert 0.9 <= group("line_direct_service") < 0.905
 
 

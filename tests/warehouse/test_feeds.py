@@ -18,11 +18,14 @@ FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", '=HYPERLINK("x", "y")']
 def test_every_view_has_feeds_that_match_it(demo_output, query):
     manifest = json.loads((demo_output / "feeds/manifest.json").read_text())
     views = "select view_name from duckdb_views() where not internal and schema_name = 'main'"
-    assert set(manifest["feeds"]) == {name for (name,) in query(demo_output, views)}
+    backtests = {"backtests", "backtest_parts", "backtest_periods"}
+    assert set(manifest["feeds"]) == {name for (name,) in query(demo_output, views)} | backtests
     for name, feed in manifest["feeds"].items():
         rows = pl.read_parquet(demo_output / f"feeds/{name}.parquet")
         assert rows.rows() == query(demo_output, f"from {name} order by all")
         assert (rows.columns, len(rows)) == (list(feed["columns"]), feed["rows"])
+        if name in backtests:
+            continue  # there are none, and Polars reads no list from CSV
         as_text = pl.read_csv(demo_output / f"feeds/{name}.csv", schema=rows.schema)
         assert as_text.select(~cs.string()).equals(rows.select(~cs.string()))
 

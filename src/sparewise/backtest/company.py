@@ -14,7 +14,7 @@ import polars as pl
 from sparewise.actions.state import SUPPLIER
 from sparewise.backtest.periods import Periods
 from sparewise.backtest.recorded_orders import RecordedOrders
-from sparewise.backtest.scores import Replayed
+from sparewise.backtest.scores import ReplayResults
 from sparewise.demand.life_cycle import row_of
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.network import Floats, Ints
@@ -152,7 +152,7 @@ class Company:
             self._net[new] += self._net[old]
             self._net[old] = 0
 
-    def replayed(self) -> Replayed:
+    def replayed(self) -> ReplayResults:
         """What the customers got. An order that still waits at the end has missed its window."""
         orders = pl.DataFrame(
             {
@@ -185,7 +185,7 @@ class Company:
             "cancelled_value": sums(_CANCELLED),
         }
         by_part = by_part.select(pl.exclude("part"), sku=pl.lit(self._skus).gather("part"))
-        return Replayed(by_part, pl.DataFrame(by_period))
+        return ReplayResults(by_part, pl.DataFrame(by_period))
 
     def _hand_over(self, part: int, site: int, units: int, day: int) -> None:
         waiting = self._waiting.get((part, site))

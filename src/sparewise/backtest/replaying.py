@@ -9,12 +9,12 @@ import polars as pl
 
 from sparewise.backtest.periods import Periods
 from sparewise.backtest.recorded_orders import RecordedOrders
-from sparewise.backtest.scores import DELIVERY_COLUMNS, Replayed
+from sparewise.backtest.scores import DELIVERY_COLUMNS, ReplayResults
 from sparewise.catalogue.current_levels import RuleLists, reorder_rules
 from sparewise.catalogue.part_task import Rules
 from sparewise.model.network import Floats, Ints, build_network
 from sparewise.model.part import Part
-from sparewise.model.simulation.replay import Movements, replay_by_rules
+from sparewise.model.simulation.replay import StockMovements, replay_by_rules
 
 _LINES = ("lines", "lines_served", "lines_served_in_window")
 # In units for each part, and in money for all.
@@ -85,7 +85,9 @@ class ReplayOrders:
             "under_way_at_start": _under_way_at_start(moved),
         }
 
-    def _changes_in_stock(self, moved: Movements, days: Floats, sites: Ints, units: Ints) -> Ints:
+    def _changes_in_stock(
+        self, moved: StockMovements, days: Floats, sites: Ints, units: Ints
+    ) -> Ints:
         """By day and site, all that has come less all that has left or been asked for."""
         is_sent = moved.senders >= 0
         return self._running(
@@ -104,7 +106,7 @@ class ReplayOrders:
         return totals[:-1].cumsum(axis=0)
 
 
-def add_up(rows: pl.DataFrame, parts: pl.DataFrame, periods: Periods) -> Replayed:
+def add_up(rows: pl.DataFrame, parts: pl.DataFrame, periods: Periods) -> ReplayResults:
     """The rows of `ReplayOrders` for all parts together. `parts` has their unit costs."""
     rows = rows.join(parts.select("sku", "unit_cost"), on="sku").sort("sku")
 
@@ -115,13 +117,13 @@ def add_up(rows: pl.DataFrame, parts: pl.DataFrame, periods: Periods) -> Replaye
     by_period = {name: table(name).sum(axis=0).astype(np.int64) for name in _LINES}
     unit_costs = rows["unit_cost"].to_numpy()[:, None]
     values = {name: (table(name) * unit_costs).sum(axis=0) for name in _AMOUNTS}
-    return Replayed(
+    return ReplayResults(
         rows.select("sku", *DELIVERY_COLUMNS),
         pl.DataFrame(by_period | values).with_columns(cancelled_value=0.0),
     )
 
 
-def _under_way_at_start(moved: Movements) -> list[dict[str, int]]:
+def _under_way_at_start(moved: StockMovements) -> list[dict[str, int]]:
     """What the depot has yet to ship is left out: the first list proposes it again."""
     return [
         {

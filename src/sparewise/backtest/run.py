@@ -14,7 +14,7 @@ from sparewise.backtest.same_service import (
     with_looser_targets,
 )
 from sparewise.backtest.scores import money_totals, summarise
-from sparewise.backtest.trials import Trial, Trials
+from sparewise.backtest.trials import PlanTrial, Trials
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cutting import cut_at
@@ -124,13 +124,13 @@ def _verified(inputs: Inputs) -> Inputs:
 
 
 def _stock_for_same_service(
-    trials: Trials, plan: Trial, in_use: Trial, progress: Progress
+    trials: Trials, plan: PlanTrial, in_use: PlanTrial, progress: Progress
 ) -> float | None:
     """There is no answer unless both have the same parts, and orders came for those."""
     if len(in_use.parts) < len(plan.parts) or not plan.periods["lines"].sum():
         return None
 
-    def figures(trial: Trial) -> ServiceForStock:
+    def figures(trial: PlanTrial) -> ServiceForStock:
         served = trial.periods.select(pl.col("lines_served").sum() / pl.col("lines").sum()).item()
         return ServiceForStock(1 - served, money_totals(trial.periods)["on_hand_value"].item())
 

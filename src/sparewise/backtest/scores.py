@@ -19,7 +19,7 @@ DELIVERY_COLUMNS = (
 )
 
 
-class Replayed(NamedTuple):
+class ReplayResults(NamedTuple):
     """What happened. `by_part` has `sku` and the `DELIVERY_COLUMNS`.
 
     `by_period` has the lines and the values of `backtest_periods`, in the order of the periods.

@@ -28,7 +28,7 @@ from sparewise.warehouse.stored_plans import PreviousPlan
 Variation = Callable[[Inputs], Inputs]
 
 
-class Trial(NamedTuple):
+class PlanTrial(NamedTuple):
     """The rows of `backtest_parts` and of `backtest_periods` for one plan."""
 
     parts: pl.DataFrame
@@ -65,18 +65,18 @@ class Trials:
             self._orders = RecordedOrders.read(whole, periods.first_day)
         self._in_use = promises_in_use(past, self.first_forecast, self._execute())
 
-    def try_levels_in_use(self) -> Trial | None:
+    def try_levels_in_use(self) -> PlanTrial | None:
         """They never change, and each location reorders by its own rule."""
         return None if self._in_use is None else self._hold("current", self._in_use)
 
-    def try_plan(self, name: str, vary: Variation, *, may_exceed_budget: bool) -> Trial:
+    def try_plan(self, name: str, vary: Variation, *, may_exceed_budget: bool) -> PlanTrial:
         """The first plan is made as a first night's would be."""
         forecast, plan = self._first_plan(vary, may_exceed_budget=may_exceed_budget)
         if self._is_rolling:
             return self._live_through(name, vary, forecast, plan)
         return self._hold(name, plan_promises(forecast, plan))
 
-    def try_metric(self) -> Trial:
+    def try_metric(self) -> PlanTrial:
         """METRIC's plan is only there to compare with, so it is made once, even over budget."""
         by_metric = partial(steps.with_method, method="metric")
         forecast, plan = self._first_plan(by_metric, may_exceed_budget=True)
@@ -89,7 +89,7 @@ class Trials:
         forecast = steps.with_inputs(self.first_forecast, inputs)
         return forecast, self._optimise(inputs, forecast, None, may_exceed_budget=may_exceed_budget)
 
-    def _hold(self, name: str, promises: pl.DataFrame) -> Trial:
+    def _hold(self, name: str, promises: pl.DataFrame) -> PlanTrial:
         """Keep the same levels through all periods."""
         rows = self._replay(policies(promises))
         promises = promises.join(rows, on="sku", how="semi", maintain_order="left")
@@ -97,7 +97,7 @@ class Trials:
         changes[0] = count_changes(self._in_use, promises)
         replayed = add_up(rows, self._past.parts, self._periods)
         all_days = self._periods.lengths.sum(keepdims=True)
-        return Trial(
+        return PlanTrial(
             part_scores(name, self._past.parts, [promises], all_days, replayed.by_part),
             period_scores(
                 name, self._periods, [promises] * len(changes), changes, replayed.by_period
@@ -106,7 +106,7 @@ class Trials:
 
     def _live_through(
         self, name: str, vary: Variation, forecast: steps.Forecast, plan: steps.NightPlan
-    ) -> Trial:
+    ) -> PlanTrial:
         """Follow each day's list. The last list of a period is made with the next period's plan."""
         periods = self._periods
         promises = [plan_promises(forecast, plan)]
@@ -134,7 +134,7 @@ class Trials:
                     self._follow_list(company, inputs, forecast, plan, day)
         changes = list(map(count_changes, [self._in_use, *promises], promises))
         replayed = company.replayed()
-        return Trial(
+        return PlanTrial(
             part_scores(name, self._past.parts, promises, periods.lengths, replayed.by_part),
             period_scores(name, periods, promises, changes, replayed.by_period),
         )

@@ -2,11 +2,12 @@
 
 import io
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
+from sparewise.nightly.steps import NightPlan
 from sparewise.warehouse.atomic import write_file
 
 
@@ -44,3 +45,14 @@ class Checkpoints:
 
     def clear(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)
+
+
+def with_frontiers_saved(plan: NightPlan, folder: Path) -> NightPlan:
+    """The plan with its frontiers in a file, since only loading the warehouse still needs them."""
+    if plan.pool is None:
+        return plan
+    file = folder / "frontiers" / "tonight.parquet"
+    file.parent.mkdir(parents=True, exist_ok=True)
+    plan.pool.frontiers.lazy().collect().write_parquet(file, compression="lz4", row_group_size=1000)
+    frontiers = pl.scan_parquet(file, glob=False, hive_partitioning=False)
+    return replace(plan, pool=plan.pool._replace(frontiers=frontiers))

@@ -18,7 +18,7 @@ from sparewise.errors import InputError, ProgramError
 from sparewise.inputs.bundle import Inputs
 from sparewise.nightly import steps
 from sparewise.nightly.binding_limits import with_binding_limits
-from sparewise.nightly.checkpoints import Checkpoints
+from sparewise.nightly.checkpoints import Checkpoints, with_frontiers_saved
 from sparewise.nightly.current import CurrentFigures, refresh_current
 from sparewise.nightly.draft import DraftWarehouse
 from sparewise.nightly.guards.sequence import Guards
@@ -115,6 +115,7 @@ class Night:
             previous = read_previous_plan(self._layout, self._checkpoints.folder / "previous")
             work = BatchWork(self._runner, self.progress, self._checkpoints)
             plan = steps.optimise(inputs, self.forecast, previous, work.run, full=self.request.full)
+            plan = with_frontiers_saved(plan, self._checkpoints.folder)
             release_freed_memory()
             self._guards.check_outcome(plan.outcome, plan.chosen)
             self.plan = plan

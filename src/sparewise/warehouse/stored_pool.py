@@ -13,6 +13,8 @@ from sparewise.catalogue.pooling.verdict import TargetRow
 from sparewise.settings.catalogue import CatalogueOptions
 from sparewise.warehouse.versions import NO_SKUS, overwrite
 
+_FRONTIERS_AT_ONCE = 2000
+
 
 class StoredPool(NamedTuple):
     """`options` and `as_of` are the last completed run's, if it had a `[catalogue]`."""
@@ -27,7 +29,7 @@ class PoolRecord(NamedTuple):
     """`frontiers` has only those that changed in this run."""
 
     options: CatalogueOptions
-    frontiers: pl.DataFrame
+    frontiers: pl.DataFrame | pl.LazyFrame
     targets: list[TargetRow]
     curve: list[CurvePoint]
     optimality_gap: float
@@ -53,10 +55,19 @@ def load_pool(
     connection: DuckDBPyConnection, run_id: int, record: PoolRecord | None, untouched: pl.Series
 ) -> None:
     """The `untouched` parts keep their plans, and so their frontiers unless they have new ones."""
-    frontiers = record.frontiers if record else FRONTIER_SCHEMA.to_frame()
+    frontiers = (record.frontiers if record else FRONTIER_SCHEMA.to_frame()).lazy()
     basis = pl.lit(basis_name(record.options if record else None), pl.String)
-    kept = untouched.filter(~untouched.is_in(frontiers["sku"].implode()))
-    overwrite(connection, "frontiers", frontiers.with_columns(basis=basis), untouched=kept)
+    skus = frontiers.select("sku").collect()["sku"]
+    kept = untouched.filter(~untouched.is_in(skus.implode()))
+    first, *others = (
+        frontiers.slice(start, _FRONTIERS_AT_ONCE).with_columns(basis=basis)
+        for start in range(0, max(len(skus), 1), _FRONTIERS_AT_ONCE)
+    )
+    overwrite(connection, "frontiers", first.collect(), untouched=kept)
+    for rows in others:
+        connection.register("more_frontiers", rows.collect().to_arrow())
+        connection.execute("insert into store.frontiers by name from more_frontiers")
+        connection.unregister("more_frontiers")
     moves = record.moves if record else MOVES_SCHEMA.to_frame()
     overwrite(connection, "level_moves", moves, untouched=NO_SKUS)
     if record is None:

@@ -56,7 +56,10 @@ def _confirm(work: PoolWork, picks: Ints, needs_confirming: Flags, solution: Sol
         margins=list_column(_service_margins(pool)),
     )
     previous = work.start.to_trace.select("sku", *PREVIOUS_POLICY)
-    given = given.filter(needs_confirming).join(previous, on="sku", how="left")
+    given = given.filter(needs_confirming)
+    # A join of the whole frame would copy every frontier.
+    previous = given.select("sku").join(previous, on="sku", how="left", maintain_order="left")
+    given = given.hstack(previous.drop("sku"))
     work.unconfirmed.clear()
     work.keep_results(work.run(ConfirmPoint(work.basis, work.params), given))
 

@@ -91,7 +91,7 @@ def _problem_without_own_targets(pool: Pool) -> Problem:
         "window_service_target": None if options.window_service_target is None else 0.0,
         "budget": None,
     }
-    relaxed = Pool(pool.parts, options.model_copy(update=changes), pool.params)
+    relaxed = Pool(pool.parts, options.model_copy(update=changes), pool.params, pool.figures)
     if options.budget is None:
         weights = relaxed.cost_weights()
     else:

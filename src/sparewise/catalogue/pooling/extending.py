@@ -8,11 +8,12 @@ prices a little, so the two alternate until the prices are stable or little more
 import numpy as np
 import polars as pl
 
-from sparewise.catalogue.pooling.frontier_rows import FRONTIER_SCHEMA, list_column
+from sparewise.catalogue.pooling.frontier_rows import list_column
 from sparewise.catalogue.pooling.params import PoolingParams
 from sparewise.catalogue.pooling.pool import Pool, Solution
 from sparewise.catalogue.pooling.tasks import ExtendFrontier
 from sparewise.catalogue.pooling.work import PoolWork
+from sparewise.catalogue.task_rows import rows_of
 from sparewise.model.network import Floats
 from sparewise.optimize.frontier.points import Flags, priced
 
@@ -33,6 +34,7 @@ def extend_frontiers(work: PoolWork, skus: set[str]) -> tuple[Solution, float]:
             break
         spending = float(pool.spending(solution, solution.picks)[is_wanted].sum())
         sample, rest = _split_off_sample(_parts_to_extend(pool, solution, is_wanted), params)
+        del pool  # its frontiers are freed when the extended ones replace them
         if sample.is_empty():
             break
         gain = _extend(work, sample)
@@ -49,14 +51,14 @@ def extend_frontiers(work: PoolWork, skus: set[str]) -> tuple[Solution, float]:
 
 
 def _parts_to_extend(pool: Pool, solution: Solution, is_wanted: Flags) -> pl.DataFrame:
-    """The rows for `ExtendFrontier`, by falling `value`. Parts of little value are left out."""
+    """The parts with their `prices` and `effort`, by falling `value`, but for those of little."""
     problem = pool.with_objective(pool.service_problem, solution.part_prices)
     all_values = problem.least_by_part(problem.objective).clip(0.0)
     values = np.where(is_wanted, all_values, 0.0)
     ranked = (-values).argsort(kind="stable")[: (values > 0).sum()]
     value_before = values[ranked].cumsum() - values[ranked]
     ranked = ranked[value_before < pool.params.extended_value_share * values.sum()]
-    given = pool.parts.select(*FRONTIER_SCHEMA).with_columns(
+    given = pool.parts.select("sku").with_columns(
         prices=list_column(solution.part_prices),
         value=values,
         effort=_efforts(all_values, pool.params),
@@ -87,20 +89,26 @@ def _split_off_sample(
 
 def _extend(work: PoolWork, given: pl.DataFrame) -> float:
     """Extend these frontiers, and give the value saved over each part's best point before."""
-    rows = work.run(ExtendFrontier(work.basis, work.params), given.drop("value"))
-    before = given.select("sku", "prices", old_figures="figures")
-    rows = rows.join(before, on="sku", maintain_order="left")
+    before = work.frontiers.filter(pl.col("sku").is_in(given["sku"].implode()))
+    given = before.select("sku").join(given, on="sku", maintain_order="left")
+    old_bests = {
+        row["sku"]: (_values(row["figures"], row["prices"]).argmin(), row["prices"])
+        for row in rows_of(before.select("figures").hstack(given))
+    }
+    given = before.hstack(given.select("prices", "effort"))
     gain = 0.0
-    for old_figures, figures, prices in rows.select("old_figures", "figures", "prices").iter_rows():
-        old_best = _values(old_figures, prices).argmin()
+    for row in rows_of(
+        work.run(ExtendFrontier(work.basis, work.params), given).select("sku", "figures")
+    ):
+        old_best, prices = old_bests[row["sku"]]
         # The old best is judged by its new figures, since correcting an estimate saves nothing.
-        values = _values(figures, prices)
+        values = _values(row["figures"], prices)
         gain += float(values[old_best] - values.min())
     return gain
 
 
-def _values(figures: list[float], prices: list[float]) -> Floats:
-    return priced(np.reshape(figures, (-1, len(prices))), np.array(prices))
+def _values(figures: Floats, prices: Floats) -> Floats:
+    return priced(np.reshape(figures, (-1, len(prices))), prices)
 
 
 def _are_close(old: Floats, new: Floats, tolerance: float) -> bool:

@@ -16,7 +16,7 @@ from sparewise.model.results import LocationResult
 from sparewise.model.single_site.solution import MAX_LEVELS
 from sparewise.optimize.constraints import TARGET_TOLERANCE
 from sparewise.optimize.frontier.points import STOCK, Basis
-from sparewise.optimize.single_site.promises import Promises, Sites, site_promises
+from sparewise.optimize.single_site.promises import Promises, SingleSites, site_promises
 
 _WITH_DEFAULTS = (
     "window_days",
@@ -94,7 +94,7 @@ def _is_simple() -> pl.Expr:
     )
 
 
-def _sites(parts: pl.DataFrame, rules: Rules) -> Sites:
+def _sites(parts: pl.DataFrame, rules: Rules) -> SingleSites:
     """Under the metric method, the demand is single units at a known rate."""
     rate_cv = (
         pl.when("is_rate_given").then(0.0).otherwise(pl.max_horizontal("shared_rate_cv", "rate_cv"))
@@ -111,7 +111,7 @@ def _sites(parts: pl.DataFrame, rules: Rules) -> Sites:
     # A part that goes unstocked is promised nothing in the window.
     has_window = ~parts["is_unstocked"].to_numpy() & rules.count_pipeline
     wait_days = np.where(has_window, floats(parts["window_days"]) * (1 + WINDOW_TOLERANCE), 0.0)
-    return Sites(
+    return SingleSites(
         orders_per_day=floats(parts["lines_per_year"]) / DAYS_PER_YEAR,
         units_per_day=floats(parts["demand_per_year"]) / DAYS_PER_YEAR,
         lead_days=floats(parts["lead_time_days"]),

@@ -87,6 +87,8 @@ def ownership_costs(pool: Pool, solution: Solution, standing: pl.DataFrame, shar
     owned, cancellable, rate = _by_point(pool, standing, *columns)
     surplus = (owned - pool.figures[:, STOCK]).clip(0)
     cancelled = np.minimum(surplus, cancellable)
+    # Under the levels in use, a surplus at a centre cancels nothing. Under any others, it may.
+    cancelled[pool.chosen[pool.chosen >= 0]] = 0.0
     years = pool.params.commitment_years
     running_down = _unit_years_running_down(surplus - cancelled, rate, years)
     unit_years = cancelled * years + share * running_down

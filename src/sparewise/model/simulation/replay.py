@@ -45,7 +45,7 @@ class Deliveries(NamedTuple):
     window_lines: Ints
 
 
-class Movements(NamedTuple):
+class StockMovements(NamedTuple):
     """Every purchase, shipment and loan among so many sites. A purchase has the sender -1."""
 
     senders: Ints
@@ -90,14 +90,14 @@ def replay_by_rules(
     units: Ints,
     periods: Ints,
     period_count: int,
-) -> tuple[Deliveries, Movements]:
+) -> tuple[Deliveries, StockMovements]:
     """The same while each location reorders by `rules`. The orders of period -1 are the warm-up."""
     orders = _recorded_stream(network, days, locations, units, periods, period_count)
     served, _, _, movements = serve_by_rules(network, orders, rules, True)
     senders, receivers, moved = movements[:, :3].T.astype(np.int64)
     leaves, arrives = movements[:, 3:].T
     site_count = len(network.rates)
-    return _deliveries(orders, served), Movements(
+    return _deliveries(orders, served), StockMovements(
         senders, receivers, moved, leaves, arrives, site_count
     )
 

@@ -18,7 +18,7 @@ from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, TARGET_TOLERANCE
 from sparewise.optimize.single_site.metric import metric_top
 
 
-class Sites(NamedTuple):
+class SingleSites(NamedTuple):
     """Every field has an entry for each part, but for `sizes` and `chances`.
 
     A part's order sizes are those from `starts[part]` up to `starts[part + 1]`.
@@ -51,7 +51,7 @@ class Promises(NamedTuple):
 
 
 @kernel
-def site_promises(sites: Sites) -> Promises:
+def site_promises(sites: SingleSites) -> Promises:
     """The figures of each part's policy, and of the one that METRIC would have in its place."""
     count = len(sites.tops)
     found = Promises(
@@ -95,7 +95,7 @@ def site_promises(sites: Sites) -> Promises:
 
 
 @inner_kernel
-def _table(sites: Sites, part: int, top: int) -> LevelTable:
+def _table(sites: SingleSites, part: int, top: int) -> LevelTable:
     own = slice(sites.starts[part], sites.starts[part + 1])
     days = np.array([sites.lead_days[part], sites.lead_days[part] - sites.wait_days[part]])
     if sites.wait_days[part] > 0 and days[1] <= 0:

@@ -114,7 +114,7 @@ def main():
         span = connection.sql(
             f"select from_date, until_date, every_days from backtests where {latest}"
         )
-        start, until, every = span.fetchone()
+        [(start, until, every)] = span.fetchall()
         own = connection.sql(f"from backtest_periods where {latest} order by period_start").pl()
     with TemporaryDirectory() as name:
         folder = shutil.copytree(options.folder, Path(name, "in"), copy_function=shutil.copyfile)

@@ -106,9 +106,9 @@ def _with_few_details(finished: Iterator[_Finished]) -> Iterator[_Finished]:
     for batch in finished:
         size += batch.results.estimated_size()
         if batch.file and size > _MAX_BYTES_KEPT:
-            yield batch._replace(results=without_details(batch.results, batch.file))
-        else:
-            yield batch
+            batch = batch._replace(results=without_details(batch.results, batch.file))
+            release_freed_memory()
+        yield batch
 
 
 def _joined(batches: Sequence[Batch], finished: Iterator[_Finished]) -> tuple[pl.DataFrame, int]:

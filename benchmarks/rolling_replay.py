@@ -48,7 +48,7 @@ def plan_on(day, folder, output, company):
     """A whole night as of the day, with the company's stock."""
     for name, rows in (holdings_of(company) if company else {}).items():
         rows.write_csv(folder / f"{name}.csv")
-    request = Request(folder, output, as_of=day, force=True)
+    request = Request(folder=folder, output=output, as_of=day, force=True)
     with open_night(request, Runner(1), Progress()) as night:
         night.ingest()
         night.estimate()

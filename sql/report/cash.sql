@@ -39,7 +39,7 @@ listed as (
 ),
 
 ordered as (
-    select family, max(greatest(coalesce(due_on - as_of, lead_time_days), 0)) as last_due_days
+    select family, max(if(due_on >= as_of, due_on - as_of, lead_time_days)) as last_due_days
     from open_orders
     join families using (sku)
     join parts using (sku)

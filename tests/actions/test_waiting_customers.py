@@ -126,6 +126,11 @@ def test_a_scene_gives_exactly_its_actions(scene, stock, orders, expected):
             "has 4, East has 2, North has 1. None of that can come sooner: the plan does not lend",
         ),
         (
+            "the depot ships although a distant order covers the position",
+            "ship",
+            "What is on order would come later than this. Hub has 30 available.",
+        ),
+        (
             "a part that cannot be had is put up for review",
             "review",
             "waiting for 4 units. Nothing is on its way for 4 units, and the part can no longer be "

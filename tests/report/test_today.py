@@ -1,12 +1,15 @@
 """Today's list, from a run to the report in a real browser, the workbook and `explain`."""
 
 import csv
-from datetime import datetime
+from datetime import date, datetime
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from sparewise.nightly.run import run_plan
+from sparewise.report.today import read_day_list
+from sparewise.warehouse.reading import open_warehouse
 from tests.report.test_page import figure, open_part, read_table
 from tests.texts import AWKWARD_LOCATION, AWKWARD_PARTS
 
@@ -90,3 +93,25 @@ def test_new_stock_figures_replan_no_part(folder, night, output, query):
     assert query(
         output, "select count(*) from actions union all select count(*) from stock_positions"
     ) == [(0,), (0,)]
+
+
+def test_the_cash_view_says_what_runs_down_and_when_the_promise_holds(tmp_path):
+    rule = "sku,location,demand_per_year,min_stock,max_stock\nMANY,Main,8,2,2\nNONE,Main,1,9,9\n"
+    files = {
+        "parts": "sku,unit_cost,lead_time_days\nMANY,100,30\nNONE,10,45\n",
+        "locations": "location,role\nMain,depot\n",
+        "part_locations": rule,
+        "stock": "sku,location,on_hand\nMANY,Main,12\nNONE,Main,0\n",
+        "open_orders": "sku,location,quantity,NCNR\nMANY,Main,3,yes\nMANY,Main,4,no\n",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    run_plan(tmp_path, tmp_path / "out", as_of=date(2025, 12, 31), method="metric")
+    with open_warehouse(tmp_path / "out") as connection:
+        today = read_day_list(connection)
+    assert {kind["action"]: kind["value"] for kind in today.kinds} == {"buy": 90, "cancel": 400}
+    assert today.cash_notes == [
+        "Stock worth 1,300 stays above the levels. Demand is expected to use 200 of it in three "
+        "months, and 800 in a year.",
+        "Stock has yet to arrive for 1 part. The promise is expected to hold from 2026-02-14.",
+    ]

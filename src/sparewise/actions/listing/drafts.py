@@ -94,7 +94,7 @@ def moves(
     is_loan = np.arange(len(parts)) < loan_count
     supply = _supply_without_move(before_moves, figures, made, days)
     supply = np.where(is_loan, np.minimum(supply, -made.units), supply)
-    position = today.sites.positions[parts, made.receivers]
+    cells = (parts, made.receivers)
     # Without this move, the units would come only after the depot is restocked.
     horizon = (days + restock_days[parts]).clip(1)
     rows = pl.DataFrame(
@@ -108,8 +108,7 @@ def moves(
             "is_loan": is_loan,
             "usual_days": days,
             "window_days": today.parts.window_days[parts],
-            "is_order_too_late": (position > today.sites.levels[parts, made.receivers])
-            & (made.receivers != DEPOT),
+            "is_order_too_late": figures.unserved[cells] > (-before_moves.positions[cells]).clip(0),
             "needed_days": days_of_cover(moments, supply, days),
             "lines_protected": lines_protected(moments, horizon, supply, made.units),
             "is_customer_waiting": supply < 0,

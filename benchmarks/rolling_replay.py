@@ -54,6 +54,7 @@ def plan_on(day, folder, output, company):
         night.estimate()
         night.optimise()
         steps = night.inputs, night.forecast, night.plan
+        assert len(night.plan.levels)  # read now, since publishing removes the saved batches
         night.decide()
         night.publish()
     return steps

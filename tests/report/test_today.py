@@ -99,7 +99,7 @@ def test_the_cash_view_says_what_runs_down_and_when_the_promise_holds(tmp_path):
     rule = "sku,location,demand_per_year,min_stock,max_stock\nMANY,Main,8,2,2\nNONE,Main,1,9,9\n"
     files = {
         "parts": "sku,unit_cost,lead_time_days\nMANY,100,30\nNONE,10,45\n",
-        "locations": "location,role\nMain,depot\n",
+        "locations": "location,role,transit_days\nMain,depot,0\n",
         "part_locations": rule,
         "stock": "sku,location,on_hand\nMANY,Main,12\nNONE,Main,0\n",
         "open_orders": "sku,location,quantity,NCNR\nMANY,Main,3,yes\nMANY,Main,4,no\n",

@@ -64,8 +64,8 @@ def load_pool(
         for start in range(0, max(len(skus), 1), _FRONTIERS_AT_ONCE)
     )
     overwrite(connection, "frontiers", first.collect(), untouched=kept)
-    for rows in others:
-        connection.register("more_frontiers", rows.collect().to_arrow())
+    for more in others:
+        connection.register("more_frontiers", more.collect().to_arrow())
         connection.execute("insert into store.frontiers by name from more_frontiers")
         connection.unregister("more_frontiers")
     moves = record.moves if record else MOVES_SCHEMA.to_frame()

@@ -18,8 +18,9 @@ test: $(VENV)/.installed-dev
 
 # The tests that start Prefect's server, Dask or a browser, kill runs, run the manual's examples,
 # or make many plans or readings. Many wait for a server, so three at once suit even two cores.
+# TESTS may name some folders or files.
 test-slow: $(VENV)/.installed-dev
-	$(PYTEST) -n 3 -m slow
+	$(PYTEST) -n 3 -m slow $(TESTS)
 
 # Both in one run, which collects the tests, loads the kernels and makes the shared plans once.
 test-all: $(VENV)/.installed-dev

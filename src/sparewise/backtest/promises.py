@@ -57,7 +57,7 @@ def policies(promises: pl.DataFrame) -> pl.DataFrame:
 
 
 def count_changes(before: pl.DataFrame | None, after: pl.DataFrame) -> int:
-    """The locations of parts at which the level or the reorder point is another than before."""
+    """Count the pairs of part and location whose level or reorder point has changed."""
     if before is None:
         return 0
     both = policies(after).join(policies(before), on="sku", suffix="_before")

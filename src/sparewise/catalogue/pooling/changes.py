@@ -53,8 +53,8 @@ def change_costs(
 
     The fixed amount applies to a part that `is_confirmed`. With it, a shortfall is made up by a few
     large moves and not by many small ones. Another order quantity counts as a second change.
-    The part's `standing` then adds to that, or takes from it. All but reversals and cancellations
-    is charged at this `share`.
+    With a `standing`, the costs of owned stock and of undoing the last move are added. A `share`
+    below 1 lowers every charge, except those for undoing a move and for cancelling an order.
     """
     by_point = pool.service_problem.by_point
     prices = solution.part_prices

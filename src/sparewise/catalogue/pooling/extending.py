@@ -51,7 +51,7 @@ def extend_frontiers(work: PoolWork, skus: set[str]) -> tuple[Solution, float]:
 
 
 def _parts_to_extend(pool: Pool, solution: Solution, is_wanted: Flags) -> pl.DataFrame:
-    """The parts with their `prices` and `effort`, by falling `value`, but for those of little."""
+    """Each part's `prices` and `effort`, by falling `value`. Parts of little value are left out."""
     problem = pool.with_objective(pool.service_problem, solution.part_prices)
     all_values = problem.least_by_part(problem.objective).clip(0.0)
     values = np.where(is_wanted, all_values, 0.0)

@@ -18,9 +18,8 @@ def with_catalogue_target(folder, copy, target):
     shutil.copytree(folder, copy, copy_function=shutil.copyfile, dirs_exist_ok=True)
     copy.chmod(0o700)
     settings = copy / "planning.toml"
-    rest = (
-        re.sub(r"(?m)^\w+_service_target.*$", "", settings.read_text()) if settings.exists() else ""
-    )
+    text = settings.read_text() if settings.exists() else ""
+    rest = re.sub(r"(?m)^(\w+_service_target.*|\[catalogue\])$", "", text)
     settings.write_text(f"{rest}\n[catalogue]\ndirect_service_target = {target}\n")
     return copy
 

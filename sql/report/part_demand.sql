@@ -1,5 +1,6 @@
 -- One row per part, or for the part $sku alone: its units in each period that had any, with those of
 -- the parts that it replaces. A period is a month, unless the history has only quarters or years.
+-- The forecast is for the periods of the coming year. A single value holds for all of them.
 with dates as (select distinct date_trunc('month', date) as month from demand),
 
 grain as (
@@ -39,7 +40,17 @@ seen as (
     group by sku
 ),
 
-estimated as (select sku, sum(demand_per_year) as rate from demand_rates group by sku)
+estimated as (select sku, sum(demand_per_year) as rate from demand_rates group by sku),
+
+forecasts as (
+    select
+        sku,
+        period_months as months,
+        [round(value, 3) for value in units] as forecast,
+        [round(value, 3) for value in units_low] as forecast_low,
+        [round(value, 3) for value in units_high] as forecast_high
+    from store.latest_forecasts
+)
 
 select
     sku,
@@ -48,9 +59,13 @@ select
     last - first + 1 as periods,
     coalesce(positions, []) as positions,
     coalesce(units, []) as units,
-    rate * months / 12 as units_per_period
+    rate * months / 12 as units_per_period,
+    coalesce(forecast, []) as forecast,
+    coalesce(forecast_low, []) as forecast_low,
+    coalesce(forecast_high, []) as forecast_high
 from estimated
 cross join span
 left join seen using (sku)
+left join forecasts using (sku, months)
 where ($sku is null or sku = $sku) and exists (from dates) and (rate > 0 or units is not null)
 order by sku

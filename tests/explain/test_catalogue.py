@@ -154,7 +154,8 @@ def test_free_stock_is_optimised_again_as_it_was_planned(ask, tmp_path):
 
 def test_bars_are_as_high_as_their_demand():
     demand = {"months": 3, "first_month": 12 * 2024, "periods": 4, "units_per_period": 2.5}
-    lines = plot_demand(demand | {"positions": [0, 2, 3], "units": [6, 3, -1]}, plain=True)
+    demand |= {"positions": [0, 2, 3], "units": [6, 3, -1], "forecast": []}
+    lines = plot_demand(demand, plain=True)
     assert lines == [
         "Units a quarter",
         "      6 |##",
@@ -164,4 +165,15 @@ def test_bars_are_as_high_as_their_demand():
         "        |##    ##",
         "      0 |##    ##",
         "         2024-01 2024-10",
+    ]
+    demand |= {"forecast": [2, 4] * 2, "forecast_low": [1, 3] * 2, "forecast_high": [3, 5] * 2}
+    assert plot_demand(demand, plain=True)[1:] == [
+        "      6 |##             ||    ||",
+        "        |##             oo    oo",
+        "        |##          || || || ||",
+        "        |##----##----oo----oo---- estimated rate 2.5",
+        "        |##    ##    ||    ||",
+        "      0 |##    ##",
+        "         2024-01 2024-10",
+        "o is the forecast, and | its 90% interval: 2 in the next quarter, or 1 to 3.",
     ]

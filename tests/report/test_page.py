@@ -230,3 +230,8 @@ def test_parts_without_stock_are_listed_and_plot_their_demand(open_report, poole
     )
     titles = page.locator(".demand rect title").all_text_contents()
     assert titles == [f"{month}: {units:g}" for month, units in months] != []
+    expect(page.locator(".demand .forecast")).to_have_count(12)
+    [(next_month,)] = query(
+        pooled_output, "select strftime(max(as_of) + interval 1 month, '%Y-%m') from runs"
+    )
+    expect(page.locator(".demand .forecast title").first).to_contain_text(f"{next_month}: ")

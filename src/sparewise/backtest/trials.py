@@ -14,6 +14,7 @@ from sparewise.backtest.promises import count_changes, plan_promises, policies, 
 from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.replaying import ReplayOrders, add_up
 from sparewise.backtest.scores import part_scores, period_scores
+from sparewise.backtest.warm_up import at_planned_rates
 from sparewise.catalogue.batches import Execute, in_batches
 from sparewise.catalogue.part_task import FAULT
 from sparewise.inputs.bundle import Inputs
@@ -91,7 +92,7 @@ class Trials:
 
     def _hold(self, name: str, promises: pl.DataFrame) -> PlanTrial:
         """Keep the same levels through all periods."""
-        rows = self._replay(policies(promises))
+        rows = self._replay(policies(promises), self._orders)
         promises = promises.join(rows, on="sku", how="semi", maintain_order="left")
         changes = [0] * len(self._periods.lengths)
         changes[0] = count_changes(self._in_use, promises)
@@ -142,11 +143,15 @@ class Trials:
     def _company_at_start(self, first_plan: pl.DataFrame) -> Company:
         """It has lived by the levels in use, or by the first plan for a part that has none."""
         rules = policies(first_plan)
+        following = rules
         if self._in_use is not None:
-            rules = pl.concat([policies(self._in_use), rules]).unique("sku", keep="first")
-        company = Company(self._past, self._orders, self._periods, self._replay(rules))
+            following = rules.join(self._in_use, on="sku", how="anti")
+            rules = pl.concat([policies(self._in_use), following])
+        estimates = self.first_forecast.estimates
+        earlier = at_planned_rates(self._orders, estimates, following["sku"], self._past.as_of)
+        company = Company(self._past, self._orders, self._periods, self._replay(rules, earlier))
         if self._past.settings.actions.use_up_superseded:
-            company.supersede(self.first_forecast.estimates.parts, day=-1)
+            company.supersede(estimates.parts, day=-1)
         return company
 
     def _follow_list(
@@ -180,8 +185,8 @@ class Trials:
         self.failures |= dict(plan.outcome.failed.select("sku", "reason").iter_rows())
         return plan
 
-    def _replay(self, rules: pl.DataFrame) -> pl.DataFrame:
-        rows = self._execute()(ReplayOrders(self._orders, self._periods), rules)
+    def _replay(self, rules: pl.DataFrame, orders: RecordedOrders) -> pl.DataFrame:
+        rows = self._execute()(ReplayOrders(orders, self._periods), rules)
         errors = rows.drop_nulls("error").select("sku", pl.col("error").str.strip_prefix(FAULT))
         self.failures |= dict(errors.iter_rows())
         return rows.filter(pl.col("error").is_null())

@@ -1,6 +1,6 @@
 """From the inputs to a rate for every part and location, and order sizes for every part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Lock
 
 import numpy as np
@@ -8,6 +8,8 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from sparewise.demand.bayes import estimate_posterior
+from sparewise.demand.change.findings import FINDINGS_SCHEMA, no_findings
+from sparewise.demand.change.forecasts import FORECASTS_SCHEMA, period_forecasts
 from sparewise.demand.closed_sites import given_rates
 from sparewise.demand.exposure import steady_counts
 from sparewise.demand.history import History, read_history
@@ -29,12 +31,14 @@ class Estimates:
 
     A part `is_silent` if it has had no order, and yet is expected to have some.
     `issues` has the columns of `Inputs.issues`. `half_life_days` is the one used, set or learnt.
+    `forecasts` has the units of the coming periods, for the parts with demand.
     """
 
     rates: pl.DataFrame
     parts: pl.DataFrame
     issues: pl.DataFrame
     half_life_days: float
+    forecasts: pl.DataFrame = field(default_factory=FORECASTS_SCHEMA.to_frame)
 
 
 def estimate_demand(inputs: Inputs) -> Estimates:
@@ -55,17 +59,22 @@ def _estimate(inputs: Inputs) -> Estimates:
         posterior = estimate_posterior(inputs, history, grain, order_counts)
     shifts = rate_shift_notes(history, steady_counts(history, order_counts))
     outsized = outsized_orders(history, inputs.locations["location"])
+    findings = posterior.findings or no_findings(len(inputs.parts))
     parts = _parts(inputs, history, posterior).with_columns(
+        *findings.parts,
         pattern=patterns(history),
         has_rate_shift=pl.int_range(pl.len()).is_in(list(shifts)),
         has_outsized_order=pl.int_range(pl.len()).is_in(list(outsized)),
     )
     rates = _rates(inputs, history, posterior, parts)
+    parts = _single_units_unless_estimated(parts, rates)
+    notes = [*shifts.items(), *outsized.items()]
     return Estimates(
         rates=rates,
-        parts=_single_units_unless_estimated(parts, rates),
-        issues=demand_warnings(inputs, history, [*shifts.items(), *outsized.items()]),
+        parts=parts,
+        issues=demand_warnings(inputs, history, notes, findings.locations),
         half_life_days=posterior.half_life_days,
+        forecasts=period_forecasts(history, parts, rates, posterior.period_factors),
     )
 
 
@@ -131,7 +140,7 @@ def _rates(
 
 
 def _single_units_unless_estimated(parts: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
-    """Give single units at a known rate to the parts that have no estimated demand."""
+    """Parts that have no estimated demand get single units at a known rate, and no findings."""
     estimated = rates.filter(~pl.col("is_rate_given"), pl.col("demand_per_year") > 0)["sku"]
     is_estimated = pl.col("sku").is_in(estimated.unique().implode())
     single_units = {
@@ -139,6 +148,7 @@ def _single_units_unless_estimated(parts: pl.DataFrame, rates: pl.DataFrame) -> 
         "order_units": [1],
         "order_weights": [1.0],
         "mean_order_units": 1.0,
+        **dict.fromkeys(FINDINGS_SCHEMA),
     }
     return parts.with_columns(
         pl.when(is_estimated).then(column).otherwise(pl.lit(value)).alias(column)

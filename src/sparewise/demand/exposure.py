@@ -8,10 +8,11 @@ import numpy as np
 
 from sparewise.demand.arrays import Floats, Integers, ratio
 from sparewise.demand.history import DAYS_PER_MONTH, History
+from sparewise.demand.life_cycle import Flags
 from sparewise.demand.rates import faded_span
 
 # A few days' orders are spread over at least this long.
-_MIN_RECORDED_MONTHS = 1.0
+MIN_RECORDED_MONTHS = 1.0
 # Trends are learnt only where at least this share of the time was recorded.
 _MIN_STEADY_SHARE = 0.9
 # An unfinished period's orders are scaled up as if at least this share of it had passed.
@@ -36,7 +37,7 @@ def unrecorded_months(history: History, months: Floats, half_life: float) -> Flo
 
 def recorded_share(whole: Floats, unrecorded: Floats) -> Floats:
     """1 - `unrecorded` / `whole`, by part and location. `whole` is the faded exposure by part."""
-    least = np.minimum(whole, _MIN_RECORDED_MONTHS)
+    least = np.minimum(whole, MIN_RECORDED_MONTHS)
     recorded = np.maximum(whole[:, None] - unrecorded, least[:, None])
     return np.where(unrecorded > 0, ratio(recorded, whole[:, None]), 1.0)
 
@@ -47,21 +48,25 @@ def unfaded_share(history: History) -> Floats:
     return recorded_share(months, unrecorded_months(history, months, np.inf))
 
 
+def is_mostly_recorded(history: History) -> Flags:
+    """By part and location, whether its gaps are too short to imitate a trend."""
+    gaps = history.gaps
+    exposure = history.exposure_days
+    gap_starts = np.minimum(gaps.start_age, exposure[gaps.part])
+    gap_ends = np.minimum(gaps.end_age, exposure[gaps.part])
+    unrecorded = np.zeros(history.shape)
+    np.add.at(unrecorded, (gaps.part, gaps.location), gap_starts - gap_ends)
+    return np.asarray(unrecorded <= (1 - _MIN_STEADY_SHARE) * exposure[:, None])
+
+
 def steady_counts(history: History, order_counts: Floats) -> Floats:
     """Order counts for learning trends and flagging shifts, which a gap must not imitate.
 
     Orders at a location with long gaps count as zero. Those of an unfinished period are scaled up.
     """
     counts = order_counts
-    gaps = history.gaps
-    if len(gaps.part):
-        exposure = history.exposure_days
-        gap_starts = np.minimum(gaps.start_age, exposure[gaps.part])
-        gap_ends = np.minimum(gaps.end_age, exposure[gaps.part])
-        unrecorded = np.zeros(history.shape)
-        np.add.at(unrecorded, (gaps.part, gaps.location), gap_starts - gap_ends)
-        is_steady = unrecorded <= (1 - _MIN_STEADY_SHARE) * exposure[:, None]
-        counts = np.where(is_steady[history.part, history.location], counts, 0.0)
+    if len(history.gaps.part):
+        counts = np.where(is_mostly_recorded(history)[history.part, history.location], counts, 0.0)
     if history.unfinished_days and len(counts):
         last_period_days = history.age.min() + 1
         finished_share = max(1 - history.unfinished_days / last_period_days, _MIN_FINISHED_SHARE)

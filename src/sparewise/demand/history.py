@@ -56,6 +56,11 @@ class History:
         """The numbers of parts and of locations."""
         return self.units_observed.shape
 
+    @property
+    def period_months(self) -> int:
+        """One, unless the history has only totals for quarters or years."""
+        return max(round(self.period_days / DAYS_PER_MONTH), 1)
+
     @cached_property
     def age_months(self) -> Floats:
         """Each order's age, to the middle of its day or period."""

@@ -5,6 +5,7 @@ give every part a negative binomial forecast of the orders after it. The paramet
 weighted likelihood of those orders times a log-normal prior: a maximum a posteriori estimate.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,17 @@ from scipy.special import gammaln
 
 from sparewise.demand.arrays import Floats
 from sparewise.demand.history import DAYS_PER_MONTH, History
-from sparewise.demand.rates import HORIZON_MONTHS, Evidence, RateModel, fade, forecast
+from sparewise.demand.rates import (
+    HORIZON_MONTHS,
+    Evidence,
+    RateModel,
+    fade,
+    faded_exposure,
+    forecast_from,
+)
 
 # The prior decides where the history is too short or too small to say.
-_PRIOR_MEDIAN = RateModel(
+PRIOR_MEDIAN = RateModel(
     half_life=24.0, prior_orders=0.7, noise=1.0, drift=0.01, launch_odds=0.02, growth=1.0
 )
 _PRIOR_LOG_DEVIATION = RateModel(
@@ -29,9 +37,11 @@ _OLDEST_MONTH = 120
 _MAX_PARTS = 10_000
 
 
-class _Cut(NamedTuple):
+class LearningCut(NamedTuple):
     """The parts that had sold by a cut: their orders by month before it, and their sum after."""
 
+    age: int
+    parts: np.ndarray
     monthly: Floats
     seen: Evidence
     future: Floats
@@ -46,25 +56,37 @@ def fit_rate_model(
 
     `since_first` is the months since each part's first order, and zero if it has had none.
     """
-    cuts = _cuts(history, order_counts, since_first)
+    return fit_to_cuts(learning_cuts(history, order_counts, since_first), half_life)
+
+
+def fit_to_cuts(cuts: list[LearningCut], half_life: float | None) -> RateModel:
+    """`fit_rate_model`, for cuts that are at hand."""
     # The objective is divided by this, so that one tolerance suits catalogues of any size.
     scale = 1 + sum(cut.weights.sum() for cut in cuts)
 
     def model_at(deviations: Floats) -> RateModel:
         """The model whose parameters are this many standard deviations from the prior's."""
-        logs = np.log(_PRIOR_MEDIAN) + deviations * np.array(_PRIOR_LOG_DEVIATION)
+        logs = np.log(PRIOR_MEDIAN) + deviations * np.array(_PRIOR_LOG_DEVIATION)
         model = RateModel(*np.exp(logs).tolist())
         return model if half_life is None else model._replace(half_life=half_life)
 
+    @lru_cache(4)
+    def faded_pasts(half_life: float, launch_odds: float) -> list[tuple[Floats, Floats]]:
+        """Most steps of the search leave these two parameters as they are."""
+        model = PRIOR_MEDIAN._replace(half_life=half_life, launch_odds=launch_odds)
+        pasts = (seen_at(cut, half_life) for cut in cuts)
+        return [(seen.faded_orders, faded_exposure(model, seen)) for seen in pasts]
+
     def negative_log_posterior(deviations: Floats) -> float:
         model = model_at(deviations)
-        log_likelihood = sum(_log_likelihood(model, cut) for cut in cuts)
+        pasts = zip(cuts, faded_pasts(model.half_life, model.launch_odds), strict=True)
+        log_likelihood = sum(_log_likelihood(model, cut, *past) for cut, past in pasts)
         return float(deviations @ deviations / 2 - log_likelihood) / scale
 
-    bounds = [(-_MAX_DEVIATIONS, _MAX_DEVIATIONS)] * len(_PRIOR_MEDIAN)
+    bounds = [(-_MAX_DEVIATIONS, _MAX_DEVIATIONS)] * len(PRIOR_MEDIAN)
     best = minimize(
         negative_log_posterior,
-        np.zeros(len(_PRIOR_MEDIAN)),
+        np.zeros(len(PRIOR_MEDIAN)),
         method="SLSQP",
         bounds=bounds,
         options={"ftol": 1e-10},
@@ -72,7 +94,7 @@ def fit_rate_model(
     return model_at(best.x)
 
 
-def _cuts(history: History, order_counts: Floats, since_first: Floats) -> list[_Cut]:
+def learning_cuts(history: History, order_counts: Floats, since_first: Floats) -> list[LearningCut]:
     """The cuts that the history is long enough for, on an evenly spaced sample of the parts."""
     sold = np.flatnonzero(since_first > 0)
     sample = sold[np.linspace(0, len(sold) - 1, min(len(sold), _MAX_PARTS)).round().astype(int)]
@@ -88,7 +110,7 @@ def _cuts(history: History, order_counts: Floats, since_first: Floats) -> list[_
         horizon = min(age, HORIZON_MONTHS)
         months = exposure[rows] - age
         seen = Evidence(
-            faded_orders=orders[rows],  # `_log_likelihood` fades them, for each half-life tried
+            faded_orders=orders[rows],  # `seen_at` fades them, for each half-life tried
             orders=orders[rows],
             exposure=months,
             since_first=since_first[rows] - age,
@@ -96,7 +118,9 @@ def _cuts(history: History, order_counts: Floats, since_first: Floats) -> list[_
         future = monthly[rows, age - horizon : age].sum(axis=1)
         # The cuts overlap, so each counts half. A new cut gains its weight gradually.
         weights = months / (months + HORIZON_MONTHS) / 2
-        cuts.append(_Cut(monthly[rows, age:], seen, future, horizon, weights))
+        cuts.append(
+            LearningCut(age, sample[rows], monthly[rows, age:], seen, future, horizon, weights)
+        )
     return cuts
 
 
@@ -112,14 +136,22 @@ def _by_month(history: History, order_counts: Floats, sample: np.ndarray) -> Flo
     return sums.astype(np.float64).reshape(-1, width)
 
 
-def _log_likelihood(model: RateModel, cut: _Cut) -> float:
-    """Of the orders after the cut, under the negative binomial forecast."""
+def seen_at(cut: LearningCut, half_life: float) -> Evidence:
+    """What was known at the cut, faded with this half-life."""
     mid_month_ages = np.arange(0.5, cut.monthly.shape[1], dtype=np.float64)
-    weights = fade(mid_month_ages, model.half_life)
-    seen = cut.seen._replace(faded_orders=cut.monthly @ weights)
-    rate, cv_squared = forecast(model, seen, cut.horizon)
+    return cut.seen._replace(faded_orders=cut.monthly @ fade(mid_month_ages, half_life))
+
+
+def _log_likelihood(
+    model: RateModel, cut: LearningCut, faded_orders: Floats, months: Floats
+) -> float:
+    """Of the orders after the cut, under the negative binomial forecast, but for a constant."""
+    rate, cv_squared = forecast_from(model, faded_orders, months, cut.horizon)
     mean = rate * cut.horizon
     shape = 1 / cv_squared
-    terms = gammaln(cut.future + shape) - gammaln(shape) - gammaln(cut.future + 1)
-    terms -= shape * np.log1p(mean / shape) + cut.future * np.log1p(shape / mean)
+    terms = -shape * np.log1p(mean / shape)
+    # The other terms are zero for the many parts that got no order.
+    rows = np.flatnonzero(cut.future)
+    count, shape, mean = cut.future[rows], shape[rows], mean[rows]
+    terms[rows] += gammaln(count + shape) - gammaln(shape) - count * np.log1p(shape / mean)
     return float(cut.weights @ terms)

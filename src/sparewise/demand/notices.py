@@ -14,7 +14,13 @@ from sparewise.display.wording import amount
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 from sparewise.model.part import DAYS_PER_YEAR
 
-_PARTS_NAMED = 3
+_NAMED = 3
+_LOCATION_CHANGES = {
+    "opened": "Demand at {} began within the last year. Its rates rest on the time since then.",
+    "grew": "Demand at {} has grown by half or more within a year. The plan follows it.",
+    "faded": "Demand at {} has fallen by a third or more within a year. The plan follows it. If "
+    "orders are missing from the export, add them.",
+}
 
 
 class _Notice(NamedTuple):
@@ -26,8 +32,13 @@ class _Notice(NamedTuple):
     message: str
 
 
-def demand_warnings(inputs: Inputs, history: History, notes: list[tuple[int, str]]) -> pl.DataFrame:
-    """The review's notes by part, the returns that undid nothing, and the overruled settings."""
+def demand_warnings(
+    inputs: Inputs,
+    history: History,
+    notes: list[tuple[int, str]],
+    changed_locations: dict[str, list[str]] | None = None,
+) -> pl.DataFrame:
+    """The notes by part, the changes at locations, idle returns, and the overruled settings."""
     notices = [
         *(_Notice(part, "demand", "quantity", note) for part, note in notes),
         *_unmatched_returns(inputs, history),
@@ -45,7 +56,21 @@ def demand_warnings(inputs: Inputs, history: History, notes: list[tuple[int, str
         }
         for notice in sorted(notices)
     ]
-    return pl.DataFrame([*_closed_without_successor(inputs, history), *rows], schema=ISSUE_SCHEMA)
+    of_locations = [*_closed_without_successor(inputs, history), *_changed(changed_locations or {})]
+    return pl.DataFrame([*of_locations, *rows], schema=ISSUE_SCHEMA)
+
+
+def _changed(locations: dict[str, list[str]]) -> Iterator[dict[str, str]]:
+    for change, names in locations.items():
+        places = ", ".join(names[:_NAMED])
+        if len(names) > _NAMED:
+            places += f" and {len(names) - _NAMED} more"
+        yield {
+            "severity": "warning",
+            "file": "demand",
+            "column_name": "location",
+            "message": _LOCATION_CHANGES[change].format(places),
+        }
 
 
 def _closed_without_successor(inputs: Inputs, history: History) -> Iterator[dict[str, str]]:
@@ -56,7 +81,7 @@ def _closed_without_successor(inputs: Inputs, history: History) -> Iterator[dict
         units = history.units_observed[:, location]
         start = max(inputs.history_start, site["opened_on"] or date.min)
         yearly = units * DAYS_PER_YEAR / max((site["closed_on"] - start).days + 1, 1)
-        largest = (-yearly).argsort(kind="stable")[: min((units > 0).sum(), _PARTS_NAMED)]
+        largest = (-yearly).argsort(kind="stable")[: min((units > 0).sum(), _NAMED)]
         if len(largest):
             parts = ", ".join(
                 f"{amount(yearly[p])} of {inputs.parts['sku'][int(p)]}" for p in largest

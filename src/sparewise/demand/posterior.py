@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from sparewise.demand.arrays import Floats
+from sparewise.demand.change.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,8 @@ class Posterior:
     `low` and `high` bound the 90% interval of `demand_per_year`. The true rate is that times
     two independent gamma factors with a mean of one: the location's own, whose coefficient of
     variation is `rate_cv`, and one for all the part's locations, with `shared_rate_cv`.
+
+    `period_factors` multiply a part's rates in each of the `forecasts.coming_periods`.
     """
 
     demand_per_year: Floats
@@ -23,3 +26,5 @@ class Posterior:
     shared_rate_cv: Floats
     sizes: pl.DataFrame
     half_life_days: float
+    period_factors: Floats | None = None
+    findings: Findings | None = None

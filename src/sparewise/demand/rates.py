@@ -67,9 +67,15 @@ def forecast(
     model: RateModel, seen: Evidence, horizon: int = HORIZON_MONTHS
 ) -> tuple[Floats, Floats]:
     """Orders a month and their squared coefficient of variation, for parts that have sold."""
-    months = _faded_exposure(model, seen)
-    catalogue_rate = seen.faded_orders.sum() / months.sum()
-    shape = model.prior_orders + seen.faded_orders
+    return forecast_from(model, seen.faded_orders, faded_exposure(model, seen), horizon)
+
+
+def forecast_from(
+    model: RateModel, faded_orders: Floats, months: Floats, horizon: int
+) -> tuple[Floats, Floats]:
+    """`forecast`, from the faded orders and the `faded_exposure`."""
+    catalogue_rate = faded_orders.sum() / months.sum()
+    shape = model.prior_orders + faded_orders
     rate = model.growth * shape / (model.prior_orders / catalogue_rate + months)
     return rate, model.noise / shape + model.drift * horizon / HORIZON_MONTHS
 
@@ -85,7 +91,7 @@ def launch_chance(model: RateModel, seen: Evidence) -> Floats:
     return np.asarray(expit(np.log(model.launch_odds) + log_likelihood_ratio))
 
 
-def _faded_exposure(model: RateModel, seen: Evidence) -> Floats:
+def faded_exposure(model: RateModel, seen: Evidence) -> Floats:
     """T in months. The time before the first order counts as far as the part was in use then."""
     whole = faded_span(seen.exposure, model.half_life)
     before_first_order = whole - faded_span(seen.since_first, model.half_life)

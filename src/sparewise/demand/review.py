@@ -31,7 +31,7 @@ _FEWEST_ORDERS = 4
 
 def patterns(history: History) -> pl.Series:
     """Each part's class, by the gaps between its months with demand and by their totals."""
-    period_months = max(round(history.period_days / DAYS_PER_MONTH), 1)
+    period_months = history.period_months
     period = history.calendar_month // period_months
     period_count = np.int64(period.max(initial=0) + 1)
     keys, key_of_order = np.unique(history.part * period_count + period, return_inverse=True)

@@ -60,7 +60,7 @@ def silent_demand(
     likeness = np.where(has_sold & (silence >= 1), ratio(silence, exposure) ** 2, 0.0)
     if not likeness.any():
         return None
-    classes = _price_classes(unit_costs)
+    classes = price_classes(unit_costs, _PRICE_CLASSES)
     hazard = _monthly_hazard(classes, exposure, silence, has_sold, is_eligible)
     first_order_chance = -np.expm1(-hazard * HORIZON_MONTHS)
 
@@ -79,9 +79,9 @@ def silent_demand(
     return SilentDemand(orders_per_year, cv_squared, sizes[classes])
 
 
-def _price_classes(unit_costs: Floats) -> NDArray[np.int64]:
+def price_classes(unit_costs: Floats, count: int) -> NDArray[np.int64]:
     """Of equal size, but for ties. Their limits move only when the master data does."""
-    limits = np.quantile(unit_costs, np.arange(1, _PRICE_CLASSES) / _PRICE_CLASSES)
+    limits = np.quantile(unit_costs, np.arange(1, count) / count)
     # A price that equals several limits takes the middle one of their classes.
     lowest = np.searchsorted(limits, unit_costs, "left")
     highest = np.searchsorted(limits, unit_costs, "right")

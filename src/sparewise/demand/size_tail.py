@@ -89,8 +89,8 @@ def _jumps(largest: Floats, second: Floats, record: Floats) -> tuple[Floats, Flo
     )
     # Rows are doublings of the order that was beaten, and columns are steps of the jump.
     table = np.zeros((_DOUBLINGS + 1, int(np.ceil(max_steps)) + 1))
-    for row, row_share in _neighbours(np.log2(second), _DOUBLINGS):
-        for column, share in _neighbours(np.minimum(steps, max_steps), table.shape[1] - 1):
+    for row, row_share in neighbours(np.log2(second), _DOUBLINGS):
+        for column, share in neighbours(np.minimum(steps, max_steps), table.shape[1] - 1):
             np.add.at(table, (row, column), row_share * share)
     # Each row's prior is the row before it. The first row's is that there is no jump.
     table[0, 0] += 1
@@ -99,12 +99,12 @@ def _jumps(largest: Floats, second: Floats, record: Floats) -> tuple[Floats, Flo
         table[size] += _NEIGHBOUR_PARTS * table[size - 1]
         table[size] /= table[size].sum()
     chances = np.zeros((len(record), table.shape[1]))
-    for row, row_share in _neighbours(np.log2(record), _DOUBLINGS):
+    for row, row_share in neighbours(np.log2(record), _DOUBLINGS):
         chances += table[row] * row_share[:, None]
     return np.exp2(np.arange(table.shape[1]) / _STEPS_PER_DOUBLING), chances
 
 
-def _neighbours(place: Floats, last: int) -> list[tuple[NDArray[np.int64], Floats]]:
+def neighbours(place: Floats, last: int) -> list[tuple[NDArray[np.int64], Floats]]:
     """The whole numbers on either side of each place, with the weights of linear interpolation."""
     below = np.minimum(place.astype(np.int64), last - 1)
     above_share = np.minimum(place - below, 1.0)

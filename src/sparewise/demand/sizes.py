@@ -23,17 +23,26 @@ _NEGLIGIBLE_SHARE = 1e-5
 
 
 def order_sizes(
-    history: History, weights: Floats, factor: Floats, *, has_whole_tails: bool = False
+    history: History,
+    weights: Floats,
+    factor: Floats,
+    *,
+    has_whole_tails: bool = False,
+    borrowed: SizeTail | None = None,
 ) -> pl.DataFrame:
     """`order_units` and `order_weights` by part, each size cut to `1 + factor (size - 1)`.
 
     `factor` comes from `totals.size_factor`. Without `has_whole_tails`, `tail_shares` applies.
+    `borrowed` are further sizes, from similar parts.
     """
     tail = fit_tail(history, weights)
     chances = tail.chances
     if not has_whole_tails:
         chances = chances * tail_shares(history, weights, tail)[:, None]
-    return size_frame(history.starts, history.units, weights, SizeTail(tail.sizes, chances), factor)
+    unseen = SizeTail(tail.sizes, chances)
+    if borrowed is not None:
+        unseen = SizeTail(*map(np.hstack, zip(unseen, borrowed, strict=True)))
+    return size_frame(history.starts, history.units, weights, unseen, factor)
 
 
 def size_frame(

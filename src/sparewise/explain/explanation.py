@@ -1,7 +1,5 @@
 """Prints why a part has its levels."""
 
-from bisect import bisect_left
-from itertools import accumulate
 from statistics import fmean
 
 from duckdb import DuckDBPyConnection
@@ -9,6 +7,7 @@ from rich.table import Table
 
 from sparewise.display.terminal import Terminal, facts, table
 from sparewise.display.wording import MISSING, amount, money_decimals, number, percent, signed
+from sparewise.explain.demand_notes import demand_notes
 from sparewise.explain.demand_plot import plot_demand
 from sparewise.explain.reasons import why_changed, why_laterals
 from sparewise.explain.records import PartDemand, PartLocation, PartPlan, PartProblem
@@ -16,7 +15,7 @@ from sparewise.explain.sensitivity import Step, single_steps, what_binds
 from sparewise.explain.share import price_steps, steps_table, why_this_share
 from sparewise.explain.subject import Subject
 from sparewise.explain.today import print_today
-from sparewise.model.part import Location, OrderSizes
+from sparewise.model.part import Location
 from sparewise.warehouse.queries import fetch
 
 _SOURCES = {
@@ -48,7 +47,7 @@ def print_explanation(connection: DuckDBPyConnection, subject: Subject) -> None:
     for history in fetch(connection, PartDemand, "part_demand", sku=part.sku):
         plot = plot_demand(history, plain=terminal.options.ascii_only)
         terminal.print("", *plot, "", sep="\n", soft_wrap=True)
-    terminal.print(*_demand_notes(subject, sites), sep="\n")
+    terminal.print(*demand_notes(subject, sites), sep="\n")
     for problem in fetch(connection, PartProblem, "one_part_problems", sku=part.sku):
         row = f"{problem['file']}, row {problem['row_number']}: " if problem["row_number"] else ""
         terminal.print(row + problem["message"])
@@ -202,47 +201,6 @@ def _demand(sites: list[PartLocation]) -> Table:
             for site in sites
             if site["demand_per_year"] or site["estimate"] or site["units_observed"]
         ),
-    )
-
-
-def _demand_notes(subject: Subject, sites: list[PartLocation]) -> list[str]:
-    part = subject.stored.part
-    plan = subject.plan
-    if plan["replaced_by"]:
-        return [f"Replaced by {plan['replaced_by']}, which takes its history. It is not stocked."]
-    if plan["reason"] and plan["meets_targets"]:
-        return [f"{plan['reason']} It gets no stock."]
-    if not plan["demand_per_year"]:
-        lot = ", with a lot on top at the depot" * (plan["order_quantity"] > 1)
-        return [f"None was seen or given, so the levels are min_stock, or else zero{lot}."]
-    if all(site.is_rate_given or not site.demand_per_year for site in part.locations):
-        return ["The rates are given in part_locations, and taken as known, in single units."]
-    notes = [f"Seen from {plan['history_start']} to {plan['as_of']}. Pattern: {plan['pattern']}."]
-    if not any(site["orders_observed"] for site in sites):
-        notes.append(
-            "It has had no order yet, so it has the rate of other silent parts of its price, and "
-            "no floor but min_stock."
-        )
-    if plan["method"] == "metric":
-        notes.append("The metric method plans as if every order were for one unit.")
-    elif part.order_sizes.mean >= 1.05:
-        notes.append(_order_sizes(part.order_sizes))
-    if plan["replaces"]:
-        notes.append(f"This includes the history of {', '.join(plan['replaces'])}.")
-    return notes
-
-
-def _order_sizes(sizes: OrderSizes) -> str:
-    """Large orders are why a slow part can need years of demand on the shelf."""
-    largest_first = sorted(zip(sizes.units, sizes.weights, strict=True), reverse=True)
-    totals = list(accumulate(size * weight for size, weight in largest_first))
-    large, _ = largest_first[bisect_left(totals, totals[-1] / 10)]
-    text = f"The plan expects orders of {number(sizes.mean, 1)} units on average"
-    if large < 3 * sizes.mean:
-        return f"{text}."
-    return (
-        f"{text}, and a tenth of all units in orders of {number(large)} or more. "
-        "Those take more stock than the rate alone suggests."
     )
 
 

@@ -25,6 +25,11 @@ class PartPlan(PartName):
     replaced_by: str | None
     replaces: list[str]
     pattern: str | None
+    season: str | None
+    peak_month: int | None
+    trend: str | None
+    moving_from: str | None
+    moving_to: str | None
     as_of: date
     history_start: date
     method: str
@@ -73,6 +78,9 @@ class PartDemand(TypedDict):
     positions: list[int]
     units: list[float]
     units_per_period: float
+    forecast: list[float]
+    forecast_low: list[float]
+    forecast_high: list[float]
 
 
 class PartLocation(TypedDict):

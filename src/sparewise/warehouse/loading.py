@@ -65,9 +65,10 @@ def _load_input_table(
 def load_estimates(
     connection: DuckDBPyConnection, run_id: int, estimates: Estimates, untouched: pl.Series
 ) -> None:
-    """Store tonight's demand patterns and rates. The `untouched` parts keep theirs."""
+    """Store tonight's demand patterns, rates and forecasts. The `untouched` parts keep theirs."""
     store_state(connection, "demand_patterns", estimates.parts, run_id, untouched=untouched)
     overwrite(connection, "latest_rates", estimates.rates, untouched=untouched)
+    overwrite(connection, "latest_forecasts", estimates.forecasts, untouched=untouched)
 
 
 def load_issues(connection: DuckDBPyConnection, run_id: int, issues: pl.DataFrame) -> None:

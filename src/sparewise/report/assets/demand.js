@@ -1,4 +1,4 @@
-// A part's demand over time as bars, with its estimated rate as a line.
+// A part's demand over time as bars, then its forecast, with its estimated rate as a line.
 
 const PERIOD_NAMES = { 1: "month", 3: "quarter", 12: "year" };
 const PLOT = { width: 720, height: 110, left: 52, top: 8, bottom: 22 };
@@ -10,9 +10,20 @@ function shape(tag, attributes, ...children) {
   return node;
 }
 
-function demandPlot({ months, first_month, periods, positions, units, units_per_period: rate }) {
+// A single stored value holds for every period of the coming year.
+function comingPeriods({ months, periods, forecast, forecast_low, forecast_high }) {
+  return Array.from({ length: forecast.length ? 12 / months : 0 }, (_, number) => {
+    const index = number % forecast.length;
+    return { position: periods + number, mean: forecast[index], low: forecast_low[index], high: forecast_high[index] };
+  });
+}
+
+function demandPlot(demand) {
+  const { months, first_month, positions, units, units_per_period: rate } = demand;
   const { width, height, left, top, bottom } = PLOT;
-  const most = Math.max(rate, ...units) || 1;
+  const coming = comingPeriods(demand);
+  const periods = demand.periods + coming.length;
+  const most = Math.max(rate, ...units, ...coming.map(({ high }) => high)) || 1;
   const step = (width - left) / periods;
   const x = (position) => left + position * step;
   const y = (value) => top + height * (1 - Math.max(value, 0) / most);
@@ -29,15 +40,26 @@ function demandPlot({ months, first_month, periods, positions, units, units_per_
       shape("title", {}, `${date(position)}: ${amount(units[index])}`),
     ),
   );
+  const forecasts = coming.map(({ position, mean, low, high }) =>
+    shape(
+      "g",
+      { class: "forecast" },
+      shape("title", {}, `${date(position)}: ${amount(mean)} expected, ${amount(low)} to ${amount(high)}`),
+      shape("path", { d: `M${x(position)} ${y(low)}h${step}V${y(high)}h${-step}z` }),
+      shape("line", { x1: x(position), x2: x(position + 1), y1: y(mean), y2: y(mean) }),
+    ),
+  );
   const stride = Math.ceil(70 / step / 6) * 6;
   const dates = [...Array(periods).keys()]
     .filter((position) => position % (step > 70 ? 1 : stride) === 0 && x(position) < width - 50)
     .map((position) => shape("text", { x: x(position), y: y(0) + 16 }, date(position)));
-  const caption = `Units a ${PERIOD_NAMES[months]}. The dashed line is the estimated rate, ${amount(rate)}.`;
+  const caption =
+    `Units a ${PERIOD_NAMES[months]}. The dashed line is the estimated rate, ${amount(rate)}.` +
+    (coming.length ? " The solid line is the forecast, and the band is its 90% interval." : "");
   const plot = shape(
     "svg",
     { viewBox: `0 0 ${width} ${top + height + bottom}`, role: "img", "aria-label": caption },
-    across(0, "axis"), scale(0), scale(most), ...dates, ...bars, across(rate, "rate"),
+    across(0, "axis"), scale(0), scale(most), ...dates, ...bars, ...forecasts, across(rate, "rate"),
   );
   return element("figure", { className: "demand" }, element("figcaption", {}, caption), plot);
 }

@@ -23,6 +23,7 @@ from sparewise.model.part import DAYS_PER_YEAR
 _FAST_ORDERS = 60
 _MOST_FAST_MOVERS = 2_000
 _FAST_STRICTNESS = 2.0
+_WHOLE_STEP = 0.9
 # A trend is continued for at most this long.
 _LONGEST_TREND_DAYS = 182
 # The orders of a part that came into use in a low season are raised by at most the inverse of this.
@@ -110,7 +111,11 @@ class ActivityFinder:
         self._group_of_series = np.concatenate([np.arange(groups), group[fast]]).astype(np.int32)
         self._groups = groups
         count = len(self._group_of_series)
-        self._by_series = cells.by_series(self.series, count)
+        # A month that has only begun would make the fits swing from night to night.
+        is_whole = timeline.days > _WHOLE_STEP * timeline.step_days
+        self._by_series = Tallies(
+            *(each * is_whole for each in cells.by_series(self.series, count))
+        )
         self._by_location = cells.by_location()
         rates = np.zeros((count, cells.rates.shape[1]))
         np.add.at(rates, self.series, cells.rates)

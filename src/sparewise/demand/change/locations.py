@@ -13,12 +13,12 @@ from scipy.special import softmax, xlogy
 from sparewise.demand.arrays import Floats, ratio
 from sparewise.demand.change.tallies import Tallies
 from sparewise.demand.change.timeline import Timeline
-from sparewise.demand.change.trends import DEVIANCES, Trends, fit_latest
+from sparewise.demand.change.trends import DEVIANCES, NOTABLE_CHANGES, Trends, fit_latest
 from sparewise.model.part import DAYS_PER_YEAR
 
 _MOST_CHANGES = 3
-# A change is common to the locations unless those without it have this share of their weight.
-_DISSENT = 0.2
+# The weight, in orders a step, of the belief that the other locations were steady.
+_PRIOR_ORDERS = 2.0
 # A fall must last longer than a rise, so that a holiday does not take the stock away.
 _SHORTEST_RISE_DAYS = 28
 _SHORTEST_FALL_DAYS = 90
@@ -31,26 +31,22 @@ _PRIOR_PAIRS = 2.0
 
 
 def location_trends(tallies: Tallies, timeline: Timeline) -> Trends:
-    """Each location's own changes. What they share is the catalogue's, and is left out."""
+    """Each location's changes, as far as they show both by themselves and against the others.
+
+    So a holiday or a trend of the whole catalogue is no location's, and neither is the share that
+    the others lose when one opens.
+    """
     orders, expected = tallies.scaled()
-    weights = np.sqrt(orders.sum(axis=1))
-    if np.count_nonzero(weights) < 2:
+    if np.count_nonzero(orders.any(axis=1)) < 2:
         return Trends(np.ones(orders.shape), np.zeros(len(orders)))
-    # A step in which they all had few orders, as in a holiday, counts for that much less.
-    of_all = ratio(orders.sum(axis=0), expected.sum(axis=0))
-    open_share = np.maximum(of_all, _common(ratio(orders, expected, 1.0), weights)).clip(max=1)
-    index, growth = fit_latest(fit_changes, tallies.times(open_share), timeline)
-    with_next_year = np.column_stack([index, 1 + growth])
-    own = ratio(with_next_year, _common(with_next_year, weights), 1.0)
-    own[weights == 0] = 1.0
-    return Trends(own[:, :-1], own[:, -1] - 1)
-
-
-def _common(index: Floats, weights: Floats) -> Floats:
-    """By column, the index nearest to 1 that nearly all rows reach."""
-    shares = (_DISSENT, 1 - _DISSENT)
-    low, high = np.quantile(index, shares, axis=0, weights=weights, method="inverted_cdf")
-    return np.asarray(np.clip(1.0, low, high))
+    came, due = (table.sum(axis=0) - table + _PRIOR_ORDERS for table in (orders, expected))
+    both = Tallies(np.vstack([orders, orders]), np.vstack([expected, expected * came / due]))
+    index, growth = fit_latest(fit_changes, both, timeline)
+    alone, against_others = np.split(np.column_stack([index, 1 + growth]), 2)
+    agreed = np.clip(1.0, np.minimum(alone, against_others), np.maximum(alone, against_others))
+    size = np.abs(np.log(agreed.clip(min=_LOWEST_LEVEL))).max(axis=1, keepdims=True)
+    agreed = 1 + (agreed - 1) * np.interp(size, NOTABLE_CHANGES, (0.0, 1.0))
+    return Trends(agreed[:, :-1], agreed[:, -1] - 1)
 
 
 def fit_changes(tallies: Tallies, timeline: Timeline) -> Trends:

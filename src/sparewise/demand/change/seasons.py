@@ -10,7 +10,7 @@ import numpy as np
 from sparewise.demand.arrays import Floats, Integers, ratio
 from sparewise.demand.change.tallies import Tallies
 from sparewise.demand.change.timeline import Timeline
-from sparewise.demand.change.trends import REPEATED_SHARES
+from sparewise.demand.change.trends import NOTABLE_CHANGES, REPEATED_SHARES
 from sparewise.model.part import DAYS_PER_YEAR
 
 # A season is its index in so many equal slots of the year that begins tomorrow.
@@ -56,8 +56,9 @@ def fit_seasons(tallies: Tallies, timeline: Timeline, strictness: float = 1.0) -
     trust = standing_out * np.interp(repeated, REPEATED_SHARES, (0.0, 1.0))
 
     slot_years = (np.arange(SLOTS) + 0.5) / SLOTS
-    found = 1 + (amplitudes * trust.repeat(2, axis=1)) @ _waves(cycles, slot_years)
-    found = found.clip(min=_LOWEST_INDEX)
+    swing = (amplitudes * trust.repeat(2, axis=1)) @ _waves(cycles, slot_years)
+    swing *= np.interp(np.abs(swing).max(axis=1, keepdims=True), NOTABLE_CHANGES, (0.0, 1.0))
+    found = (1 + swing).clip(min=_LOWEST_INDEX)
     seasons[rows] = found / found.mean(axis=1, keepdims=True)
     return seasons
 

@@ -16,6 +16,9 @@ FITTED_DAYS = 1462
 DEVIANCES = (16.0, 24.0)
 # A season or trend helps if the later months show half of it. It counts in full at three quarters.
 REPEATED_SHARES = (0.5, 0.75)
+# A change of less than the first share is not worth moving levels for. It counts in full at the
+# second.
+NOTABLE_CHANGES = (0.07, 0.14)
 _FEWEST_QUARTERS = 5
 _LOWEST_INDEX = 0.25
 
@@ -55,7 +58,8 @@ def fit_slopes(tallies: Tallies, timeline: Timeline) -> Trends:
     significance = np.interp(_deviance(tallies, line, years), DEVIANCES, (0.0, 1.0))
     is_later = timeline.ages < min(DAYS_PER_YEAR, timeline.edges[-1] / 3)
     repeated = np.interp(_repeated_share(tallies, years, is_later), REPEATED_SHARES, (0.0, 1.0))
-    trust = (significance * repeated)[:, None]
+    size = np.interp(np.abs(line.slope * years[-1]), NOTABLE_CHANGES, (0.0, 1.0))
+    trust = (significance * repeated * size)[:, None]
     fit = (1 + trust * (line.at(np.append(years, [0.0, 1.0])) - 1)).clip(min=_LOWEST_INDEX)
     now, next_year = fit[:, -2:].T
     return Trends(fit[:, :-2] / now[:, None], next_year / now - 1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from sparewise.demand.arrays import Floats, ratio
+from sparewise.demand.arrays import Floats
 from sparewise.demand.learning import LearningCut, seen_at
 from sparewise.demand.life_cycle import Flags
 from sparewise.demand.rates import Evidence, RateModel, forecast
@@ -18,7 +18,7 @@ from sparewise.demand.rates import Evidence, RateModel, forecast
 # The traits count half for a part with this many faded orders.
 _HALVING_ORDERS = 4.0
 _PRIOR_DEVIATION = 0.5
-# A coefficient starts to count at this many standard errors from zero.
+# A coefficient counts only for what lies beyond this many standard errors from zero.
 _STANDARD_ERRORS = 2.5
 _MOST_CRITICALITIES = 8
 _LARGEST_LOG_FACTOR = np.log(3.0)
@@ -51,7 +51,10 @@ def similarity_factors(
         by_cut.append((regressors, rate * cut.horizon, cv_squared, cut.future, cut.weights))
     coefficients = _regress(_Forecasts(*map(np.concatenate, zip(*by_cut, strict=True))))
     log_factors = traits @ coefficients[: traits.shape[1]]
-    return np.asarray(np.exp(log_factors.clip(-_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR)))
+    factors = np.exp(log_factors.clip(-_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))
+    # The traits only share out the orders. Their total is the rate model's.
+    rates, _ = forecast(model, seen)
+    return np.asarray(factors / np.average(factors, weights=rates))
 
 
 def _master_traits(parts: pl.DataFrame, has_sold: Flags) -> Floats:
@@ -65,15 +68,15 @@ def _master_traits(parts: pl.DataFrame, has_sold: Flags) -> Floats:
 
 
 def _traits(master: Floats, seen: Evidence) -> Floats:
-    """The master's traits, how recently the part first sold, its number of orders, and 1."""
+    """The master's traits, how recently the part first sold, and its number of orders."""
     share = _HALVING_ORDERS / (_HALVING_ORDERS + seen.faded_orders)
     own = np.log(np.column_stack([(seen.since_first + 1) / (seen.exposure + 1), seen.orders]))
     own -= np.average(own, axis=0, weights=share)
-    return np.asarray(np.column_stack([master, own, np.ones(len(own))]) * share[:, None])
+    return np.asarray(np.hstack([master, own]) * share[:, None])
 
 
 def _regress(forecasts: _Forecasts) -> Floats:
-    """By Fisher scoring. Each coefficient is then shrunk by how well it is known."""
+    """By Fisher scoring. What chance could give is then taken off each coefficient."""
     regressors, means, cv_squared, orders, weights = forecasts
     prior = np.eye(regressors.shape[1]) / _PRIOR_DEVIATION**2
     coefficients = np.zeros(regressors.shape[1])
@@ -84,6 +87,5 @@ def _regress(forecasts: _Forecasts) -> Floats:
         information = (regressors.T * (scale * fitted)) @ regressors + prior
         score = regressors.T @ (scale * (orders - fitted)) - prior @ coefficients
         coefficients += np.linalg.solve(information, score)
-    by_chance = _STANDARD_ERRORS**2 * np.diag(np.linalg.inv(information))
-    trust = 1 - ratio(by_chance, coefficients**2, 1.0).clip(max=1) ** 2
-    return np.asarray(coefficients * trust)
+    by_chance = _STANDARD_ERRORS * np.sqrt(np.diag(np.linalg.inv(information)))
+    return np.asarray(coefficients - coefficients.clip(-by_chance, by_chance))

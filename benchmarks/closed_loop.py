@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from sparewise import Lane, Location, OrderSizes, Part, evaluate, optimize
-from tests.references.daily_company import DailyCompany
+from tests.references.daily_company import DailyCompany, RepairingCompany
 from tests.scenes import SITES, TODAY, Scene, write_network
 
 LANE_DAYS = {("East", "West"): 2, ("North", "West"): 3, ("East", "North"): 4}
@@ -44,6 +44,24 @@ def made_up_part(number, random, transit_days, longest_lead_days):
     )
 
 
+def repairable(part, random, longest_lead_days):
+    """Its repair takes whole days in the workshop, after the mean way back to the depot."""
+    way_back = mean_transit_days(part)
+    repair = {
+        "lead_time_days": int(random.integers(longest_lead_days // 2, longest_lead_days)),
+        "repair_days": way_back + int(random.integers(5, longest_lead_days // 2)),
+        "scrap_rate": float(random.choice([0, 0.1, 0.3])),
+    }
+    return part.model_copy(update=repair)
+
+
+def mean_transit_days(part):
+    days, rates = zip(
+        *((site.transit_days, site.demand_per_year) for site in part.centres), strict=True
+    )
+    return float(np.average(days, weights=rates))
+
+
 def half_a_day_later(part):
     centres = [c.model_copy(update={"transit_days": c.transit_days + 0.5}) for c in part.centres]
     fields = {name: getattr(part, name) for name in Part.model_fields}
@@ -62,10 +80,8 @@ def mean_promise(parts, evaluations):
 def make_scene(folder, parts, plans, copies, transit_days):
     skus = [f"{part.sku}-{copy}" for part in parts for copy in range(copies)]
     own = {sku: number // copies for number, sku in enumerate(skus)}
-    master = {
-        sku: {"lead_time_days": parts[n].lead_time_days, "order_multiple": parts[n].order_multiple}
-        for sku, n in own.items()
-    }
+    columns = {"lead_time_days", "order_multiple", "repair_days", "scrap_rate"}
+    master = {sku: parts[n].model_dump(include=columns) for sku, n in own.items()}
     rates = {sku: [site.demand_per_year for site in parts[n].locations] for sku, n in own.items()}
     lanes = "".join(f"{start},{end},{days},5\n" for (start, end), days in LANE_DAYS.items())
     write_network(folder, master, rates, f"window_days = {WINDOW_DAYS}", transit_days=transit_days)
@@ -88,13 +104,24 @@ def draw_orders(parts, copies, random):
 
 
 def run_loop(
-    folder, *, kinds, copies, days, transit_days, longest_lead_days=80, laterals="always", seed=0
+    folder,
+    *,
+    kinds,
+    copies,
+    days,
+    transit_days,
+    longest_lead_days=80,
+    laterals="always",
+    seed=0,
+    repairs=False,
 ):
     """The promise, the same allowing for the day between lists, and the company after the days."""
     random = np.random.default_rng(seed)
     parts = [
         made_up_part(number, random, transit_days, longest_lead_days) for number in range(kinds)
     ]
+    if repairs:
+        parts = [repairable(part, random, longest_lead_days) for part in parts]
     plans = [optimize(part, laterals=laterals) for part in parts]
     allowing = [
         evaluate(
@@ -115,7 +142,16 @@ def run_loop(
 
     stock = np.array([profile for profile, _ in levels.values()])
     stock[:, 0] -= [random.integers(quantity) for _, quantity in levels.values()]
-    company = DailyCompany(levels, SITES, stock, days_between, WINDOW_DAYS, TODAY)
+    setting = (levels, SITES, stock, days_between, WINDOW_DAYS, TODAY)
+    company = DailyCompany(*setting)
+    if repairs:
+        workshop_days = [round(part.repair_days - mean_transit_days(part)) for part in parts]
+        company = RepairingCompany(
+            *setting,
+            workshop_days=np.repeat(workshop_days, copies),
+            scrap_rates=np.repeat([part.scrap_rate for part in parts], copies),
+            random=random,
+        )
     for day in range(-longest_lead_days - max(transit_days), days):
         company.serve(draw_orders(parts, copies, random), is_counted=day >= 0)
         company.receive()
@@ -131,6 +167,7 @@ def main():
     parser.add_argument("--transit-days", type=int, nargs=3, default=[4, 9, 15])
     parser.add_argument("--laterals", choices=["always", "never"], default="always")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--repairs", action="store_true", help="make every part repairable")
     options = vars(parser.parse_args())
     options["transit_days"] = (0, *options["transit_days"])
     with TemporaryDirectory() as folder:
@@ -139,7 +176,8 @@ def main():
     rows = {"Promised": promise, "Allowing for the day": allowing, "Delivered": company.services()}
     for name, services in rows.items():
         print(f"{name:22}", *(f"{service:.2%}" for service in services))
-    print(*(f"{kind} {company.counts[kind]:,}" for kind in ("buy", "lend", "cancel")), sep=", ")
+    kinds = ("buy", "lend", "cancel", *("repair", "scrapped") * options["repairs"])
+    print(*(f"{kind} {company.counts[kind]:,}" for kind in kinds), sep=", ")
 
 
 if __name__ == "__main__":

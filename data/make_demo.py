@@ -58,6 +58,12 @@ NEW_PART = "SEN-120"
 INTRODUCED_ON = date(2025, 8, 1)
 INSURANCE_SPARE = "MTR-120"
 SHORT_OF_SPACE = "IMP-107"
+REPAIRED_FAMILY = "MTR"
+REPAIR_DAYS = 45
+SCRAP_RATE = 0.15
+# By family: its supplier, and how many times the stated lead time that supplier really takes.
+SUPPLIERS = {"BRG": ("Bearing supplier", 1.35), "VLV": ("Valve supplier", 0.9)}
+OTHER_SUPPLIER = ("Pump maker", 1.0)
 FAULTY_ORDERS = (
     (LAST_DAY, "GSK-999", "Houston", 2),
     (LAST_DAY, "VLV-105", "Perth", 1),
@@ -84,7 +90,14 @@ def make_part(family: Family, model: int, random: RandomState) -> MadePart:
         "weight_kg": round(family.weight_kg * size, 1),
         "introduced_on": INTRODUCED_ON if sku == NEW_PART else None,
         "replaced_by": SUCCESSOR if sku == SUPERSEDED else None,
+        "supplier": SUPPLIERS.get(family.code, OTHER_SUPPLIER)[0],
     }
+    repair = {
+        "repair_days": REPAIR_DAYS,
+        "scrap_rate": SCRAP_RATE,
+        "repair_cost": round(family.unit_cost * size / 5),
+    }
+    master |= repair if family.code == REPAIRED_FAMILY else dict.fromkeys(repair)
     first = {NEW_PART: INTRODUCED_ON, SUCCESSOR: SUPERSEDED_ON}.get(sku, FIRST_DAY)
     days = ((SUPERSEDED_ON if sku == SUPERSEDED else LAST_DAY) - first).days + 1
     rate = 0 if sku == INSURANCE_SPARE else family.orders_per_year * random.gamma(2, 1 / 2)
@@ -145,6 +158,42 @@ def holdings(part: MadePart, random: RandomState) -> tuple[list[Row], list[Row]]
     return stock, orders
 
 
+def receipts(part: MadePart, random: RandomState) -> list[Row]:
+    """A few purchase orders of the last three years, for every third part."""
+    _, lateness = SUPPLIERS.get(part.sku[:3], OTHER_SUPPLIER)
+    mean_days = int(str(part.master["lead_time_days"])) * lateness
+    rows: list[Row] = []
+    for _ in range(random.poisson(3) * (random.rand() < 1 / 3)):
+        received_on = LAST_DAY - timedelta(int(random.randint(1000)))
+        days = round(random.gamma(25, mean_days / 25))
+        rows.append(
+            {
+                "sku": part.sku,
+                "order_id": f"PO-{random.randint(1000, 10**4)}",
+                "ordered_on": received_on - timedelta(days),
+                "received_on": received_on,
+            }
+        )
+    return rows
+
+
+def with_failed_units(part: MadePart, stock: list[Row]) -> list[Row]:
+    """A repairable part's failures of the last two months still lie where they came in."""
+    failed = [
+        centre
+        for day, _, centre, _ in part.orders
+        if part.master["repair_days"] and (LAST_DAY - day).days < 60
+    ]
+    # Those of the first half have reached the depot.
+    places = [DEPOT] * (len(failed) // 2) + failed[len(failed) // 2 :]
+    rows: dict[str, Row] = {
+        place: {"sku": part.sku, "location": place, "on_hand": 0, "backorders": 0}
+        for place in places
+    }
+    rows |= {str(row["location"]): row for row in stock}
+    return [row | {"unserviceable": places.count(place) or None} for place, row in rows.items()]
+
+
 def write_table(path: Path, rows: list[Row]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
@@ -161,8 +210,10 @@ def write_demo(folder: Path) -> None:
     write_table(folder / "demand.csv", [dict(zip(columns, o, strict=True)) for o in orders])
     write_table(folder / "part_locations.csv", [row for part in parts for row in stock_rules(part)])
     stock, open_orders = zip(*(holdings(part, random) for part in parts), strict=True)
-    write_table(folder / "stock.csv", [row for rows in stock for row in rows])
+    shelves = map(with_failed_units, parts, stock)
+    write_table(folder / "stock.csv", [row for rows in shelves for row in rows])
     write_table(folder / "open_orders.csv", [row for rows in open_orders for row in rows])
+    write_table(folder / "receipts.csv", [row for part in parts for row in receipts(part, random)])
 
 
 if __name__ == "__main__":

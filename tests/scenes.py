@@ -106,17 +106,24 @@ class Scene:
             rows, ["sku", "location", "base_stock", "order_quantity", "use_laterals"], orient="row"
         )
 
-    def decide(self, stock, orders=(), today=TODAY):
-        """`stock` maps a sku to its net stock at each site."""
+    def decide(self, stock, orders=(), today=TODAY, *, failed=None, repairs=()):
+        """`stock` maps a sku to its net stock at each site, and `failed` to its failed units.
+
+        `repairs` are further orders, which are repairs or returns.
+        """
         rows = [
             (sku, site, max(int(net), 0), max(-int(net), 0))
             for sku, nets in stock.items()
             for site, net in zip(SITES, nets, strict=True)
         ]
+        awaiting = [n for sku in stock for n in (failed or {}).get(sku, [0] * len(SITES))]
+        lines = pl.DataFrame([*orders, *repairs], ORDERS, orient="row")
         return self._decide(
             as_of=today,
-            stock=pl.DataFrame(rows, STOCK, orient="row"),
-            open_orders=pl.DataFrame(list(orders), ORDERS, orient="row"),
+            stock=pl.DataFrame(rows, STOCK, orient="row").with_columns(
+                unserviceable=pl.Series(awaiting, dtype=pl.Int64)
+            ),
+            open_orders=lines.with_columns(is_repair=pl.int_range(pl.len()) >= len(orders)),
         )
 
     def decide_for(self, company):
@@ -138,9 +145,10 @@ def holdings_of(company):
         "on_hand": net.clip(0),
         "backorders": (-net).clip(0),
     }
-    open_orders = pl.DataFrame(list(company.open.values()), ORDERS)
+    failed = getattr(company, "failed", 0 * net).ravel()
+    open_orders = pl.DataFrame(list(company.open.values()), ORDERS | {"is_repair": pl.Boolean})
     return {
-        "stock": pl.DataFrame(stock, STOCK),
+        "stock": pl.DataFrame(stock, STOCK).with_columns(unserviceable=failed),
         "open_orders": open_orders.with_columns(pl.col(pl.Boolean).fill_null(False)),
     }
 

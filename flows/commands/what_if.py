@@ -71,6 +71,8 @@ def what_if(
     min_order_quantity: Annotated[int | None, _amount("The supplier's minimum; 0 is none.")] = None,
     order_multiple: Annotated[int | None, _amount("The pack; 0 is none.")] = None,
     order_cost: Annotated[float | None, _amount("Cost of placing one order.")] = None,
+    repair_days: Annotated[float | None, _amount("From a failure to a usable unit.")] = None,
+    scrap_rate: Annotated[float | None, _share("Share of failed units that is scrapped.")] = None,
 ) -> None:
     """Try another target or budget for all parts, or other levels, lots or demand for one.
 
@@ -93,6 +95,8 @@ def what_if(
         min_order_quantity=min_order_quantity,
         order_multiple=order_multiple,
         order_cost=order_cost,
+        repair_days=repair_days,
+        scrap_rate=scrap_rate,
     )
     if chart and (chart.suffix.lower() != ".svg" or not chart.parent.is_dir()):
         raise InputError(f"--chart: {chart} must end in .svg, and lie in a folder that exists.")

@@ -2,4 +2,4 @@
 select action, count(*) as actions, sum(quantity) as units, sum(value) as value
 from actions
 group by action
-order by list_position(['buy', 'ship', 'transfer', 'lend', 'expedite', 'review', 'cancel'], action)
+order by list_position(['buy', 'repair', 'ship', 'transfer', 'lend', 'return', 'expedite', 'review', 'cancel'], action)

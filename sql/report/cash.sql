@@ -13,6 +13,17 @@ families as (
     cross join run
 ),
 
+times as (
+    select
+        sku,
+        planned_days,
+        if(repair_days is null, 1, scrap_rate) as bought_share,
+        bought_share * planned_days + (1 - bought_share) * coalesce(planned_repair_days, 0)
+            as resupply_days
+    from lead_times
+    join parts using (sku)
+),
+
 held as (
     select
         family,
@@ -31,7 +42,7 @@ listed as (
     select
         family,
         coalesce(sum(value) filter (where action = 'cancel'), 0) as cancelled,
-        bool_or(action = 'buy') as is_bought
+        max(arrives_on - (select as_of from run)) as last_new_days
     from actions
     join families using (sku)
     where from_location is null
@@ -39,10 +50,10 @@ listed as (
 ),
 
 ordered as (
-    select family, max(if(due_on >= as_of, due_on - as_of, lead_time_days)) as last_due_days
+    select family, max(if(due_on >= as_of, due_on - as_of, resupply_days)) as last_due_days
     from open_orders
     join families using (sku)
-    join parts using (sku)
+    join times using (sku)
     cross join run
     where from_location is null
     group by family
@@ -54,13 +65,13 @@ planned as (
         plans.order_quantity,
         plans.lines_per_year,
         plans.total_stock,
-        parts.lead_time_days,
-        plans.demand_per_year * parts.unit_cost as used_a_year,
-        parts.lead_time_days + held.transit_days as supply_days,
+        plans.demand_per_year * times.bought_share * parts.unit_cost as used_a_year,
+        times.resupply_days + held.transit_days as supply_days,
         plans.demand_per_year * supply_days / 365 as expected_units
     from held
     join part_plans as plans on plans.sku = held.family
     join parts on parts.sku = held.family
+    join times on times.sku = held.family
 ),
 
 recent as (
@@ -83,7 +94,7 @@ by_part as (
         case
             when total_stock = 0 then null
             when below_levels - (order_quantity - 1) > recent_units then transit_days
-                + greatest(if(is_bought, lead_time_days, 0), coalesce(last_due_days, 0))
+                + greatest(coalesce(last_new_days, 0), coalesce(last_due_days, 0))
             when centres_lack > recent_units then transit_days
         end as ready_days
     from planned

@@ -34,9 +34,10 @@ ended_parts as (
 ),
 
 centres as (
-    select sku, sum(demand_per_year * lead_time_days) / 365 as lead_time_demand
+    select sku, sum(demand_per_year * coalesce(resupply_days, planned_days)) / 365 as lead_time_demand
     from service_kpis
-    join parts using (sku)
+    join lead_times using (sku)
+    left join (select sku, resupply_days from repair_plans) using (sku)
     join locations using (location)
     where role <> 'depot'
     group by sku

@@ -31,6 +31,9 @@ select
     parts.criticality,
     parts.unit_cost,
     parts.lead_time_days,
+    times.measured_days,
+    times.planned_repair_days as repair_days,
+    if(parts.repair_days is not null, parts.scrap_rate, null) as scrap_rate,
     parts.window_days,
     parts.replaced_by,
     plans.use_laterals,
@@ -79,6 +82,7 @@ select
 from part_plans as plans
 join parts using (sku)
 join cost_breakdown as costs using (sku)
+left join lead_times as times using (sku)
 left join demand_patterns as patterns using (sku)
 left join depot using (sku)
 left join changes using (sku)

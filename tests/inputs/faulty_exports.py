@@ -65,7 +65,7 @@ def as_settings(answers):
 def positions_in(inputs):
     """By part and location: on hand plus on order, less what is owed."""
     positions = Counter()
-    for sku, site, on_hand, owed in inputs.stock.iter_rows():
+    for sku, site, on_hand, owed, _ in inputs.stock.iter_rows():
         positions[sku, site] += on_hand - owed
     for sku, site, units in inputs.open_orders.select("sku", "location", "quantity").iter_rows():
         positions[sku, site] += units

@@ -115,7 +115,7 @@ def problems(inputs):
 @pytest.mark.parametrize("text", STOCK_FILES.values(), ids=STOCK_FILES)
 def test_only_usable_stock_counts(tmp_path, text):
     inputs = read(tmp_path, text)
-    assert inputs.stock.sort("sku").rows() == [("007", "Hub", 5, 0), ("B", "East", 4, 0)]
+    assert inputs.stock.sort("sku").rows() == [("007", "Hub", 5, 0, 0), ("B", "East", 4, 0, 0)]
     assert problems(inputs) == []
 
 
@@ -155,7 +155,7 @@ def test_stock_on_several_days_does_not_add_up(tmp_path):
 
 def test_negative_stock_is_owed(tmp_path):
     inputs = read(tmp_path, "sku,location,on_hand,backorders\n007,Hub,-2,1\nB,East,2.5,\n")
-    assert inputs.stock.sort("sku").rows() == [("007", "Hub", 0, 3), ("B", "East", 2, 0)]
+    assert inputs.stock.sort("sku").rows() == [("007", "Hub", 0, 3, 0), ("B", "East", 2, 0, 0)]
     assert problems(inputs) == [
         ("warning", "stock.csv", 2, "The stock is below zero, and is read as units owed.")
     ]
@@ -180,7 +180,7 @@ def test_one_site_needs_none_but_does_not_merge_two(tmp_path):
     (tmp_path / "parts.csv").write_text("sku,unit_cost,lead_time_days\nA,5,9\n")
     (tmp_path / "demand.csv").write_text("date,sku,quantity\n2025-01-05,A,1\n2025-12-05,A,1\n")
     (tmp_path / "stock.csv").write_text("Material,Plant,Unrestricted\nA,1000,2\nA,1000,1\n")
-    assert read_inputs(tmp_path).stock.rows() == [("A", "Depot", 3, 0)]
+    assert read_inputs(tmp_path).stock.rows() == [("A", "Depot", 3, 0, 0)]
     (tmp_path / "stock.csv").write_text("Material,Plant,Unrestricted\nA,1000,2\nA,2000,1\n")
     with pytest.raises(InputError, match="there is one site"):
         read_inputs(tmp_path)

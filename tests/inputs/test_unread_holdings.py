@@ -141,7 +141,7 @@ def test_a_report_without_units_withholds_the_parts_that_have_several(tmp_path):
 def test_reserved_units_are_owed_unless_a_transfer_has_them(tmp_path):
     stock = "sku,location,on_hand,Reserved Qty\nA,Hub,9,5\n"
     holdings, _ = read(tmp_path, stock, "sku,location,quantity,from_location\nA,East,3,Hub\n")
-    assert holdings.stock.rows() == [("A", "Hub", 9, 2)]
+    assert holdings.stock.rows() == [("A", "Hub", 9, 2, 0)]
 
 
 def test_the_two_legs_of_a_transfer_are_one_order(tmp_path):

@@ -100,3 +100,48 @@ class DailyCompany:
         by_lines = [1 - counts[name] / counts["lines"] for name in ("missed", "late")]
         by_units = [1 - counts[name] / counts["units"] for name in ("missed_units", "late_units")]
         return np.array(by_lines + by_units)
+
+
+class RepairingCompany(DailyCompany):
+    """Each unit that a customer takes leaves a failed one at that site.
+
+    `workshop_days` and `scrap_rates` are by part. A unit's fate shows only when its repair ends.
+    """
+
+    def __init__(self, *arguments, workshop_days, scrap_rates, random):
+        super().__init__(*arguments)
+        self.failed = np.zeros_like(self.net)
+        self._workshop_days = workshop_days
+        self._scrap_rates = scrap_rates
+        self._random = random
+
+    def serve(self, orders, is_counted=True):
+        super().serve(orders, is_counted)
+        for part, site, units in orders:
+            self.failed[part, site] += units
+
+    def take_in(self, line):
+        part = self._part_of[line["sku"]]
+        units = line["quantity"]
+        if not line.get("is_repair"):
+            super().take_in(line)
+        elif line["from_location"]:
+            self.failed[part, 0] += units
+        else:
+            scrapped = self._random.binomial(units, self._scrap_rates[part])
+            self.counts["scrapped"] += scrapped
+            super().take_in(line | {"quantity": units - scrapped})
+
+    def follow(self, actions):
+        for action in actions:
+            if action["action"] in ("repair", "return"):
+                part = self._part_of[action["sku"]]
+                sender = action["from_location"]
+                site = self.sites.index(sender) if sender else 0
+                self.failed[part, site] -= action["quantity"]
+                assert self.failed[part, site] >= 0, action
+                days = self._workshop_days[part]
+                if sender:
+                    days = self._days_between(part, sender, self.sites[0])
+                self.place(action, days, is_repair=True)
+        super().follow(actions)

@@ -11,17 +11,20 @@ from sparewise.actions.expediting import open_orders_to_expedite
 from sparewise.actions.lending import lend
 from sparewise.actions.listing import drafts
 from sparewise.actions.listing.ranking import ranked
+from sparewise.actions.listing.repair_drafts import repair_drafts
 from sparewise.actions.listing.stock_figures import stock_figures
 from sparewise.actions.moves.clearing import clear_closed_sites
 from sparewise.actions.moves.moving import make_moves
 from sparewise.actions.outlook import depot_restock_days, stockout_risks
 from sparewise.actions.positions import stock_positions
 from sparewise.actions.reading import read_today
+from sparewise.actions.repairing import RepairPool, cancellable_excess, repairs, returns, shortfall
 from sparewise.actions.reviewing import long_overdue_orders, still_waiting
-from sparewise.actions.state import DEPOT
+from sparewise.actions.state import DEPOT, Today
 from sparewise.catalogue.frames import Catalogue
 from sparewise.demand.life_cycle import is_closed
 from sparewise.inputs.bundle import Inputs
+from sparewise.model.network import Ints
 
 
 class Decisions(NamedTuple):
@@ -63,28 +66,38 @@ def decide(
     moves = loans.followed_by(clear_closed_sites(today.sites, closed, moves))
     cancel_at_centres(today.parts, today.sites, today.open_orders)
 
-    # 4. The depot buys what the network still lacks, or cancels what it does not need.
-    depot_excess = net_depot_positions(today.sites) - today.sites.levels[:, DEPOT]
-    needed = purchases(today.parts, below_level=-depot_excess)
+    # 4. The depot cancels what it does not need, repairs what it does, and buys the rest.
+    pool = RepairPool.of(today)
+    cancellable = cancellable_excess(today, pool, _depot_excess(today))
+    cancel_at_depot(today.parts, today.sites, today.open_orders, cancellable)
+    depot_excess = _depot_excess(today)
+    lacking = shortfall(pool, depot_excess)
+    repaired = repairs(today, lacking)
+    needed = purchases(today.parts, below_level=-(depot_excess + pool.credit))
     orders = purchase_orders(today.parts, today.master["largest_lots"].to_numpy(), needed)
     bought = np.bincount(*orders, minlength=len(needed)).astype(np.int64)
-    cancel_at_depot(today.parts, today.sites, today.open_orders, depot_excess)
+    from_repair = np.minimum(pool.credit, np.ceil(lacking).astype(np.int64)).clip(0)
 
     # 5. Expedite the open orders that would still come too late. A person settles the rest.
-    awaited, unhelped = still_waiting(today, moves, bought)
-    expedited = open_orders_to_expedite(today, bought, awaited)
+    awaited, unhelped = still_waiting(today, moves, bought, from_repair)
+    expedited = open_orders_to_expedite(today, bought + from_repair, awaited)
 
-    figures = stock_figures(today, before_moves, loans, moves)
+    figures = stock_figures(today, before_moves, loans, moves, pool)
     loan_count = len(loans.parts)
     listed = [
         drafts.buys(today, figures, *orders),
         drafts.moves(
             today, figures, moves, loan_count, before_moves, restock_days, return_cost, closed
         ),
+        repair_drafts(today, figures, repaired, returns(today, lacking)),
         drafts.expedites(expedited),
         drafts.overdue_reviews(long_overdue_orders(today, awaited)),
         drafts.customer_reviews(today, unhelped, inputs.as_of),
         drafts.cancels(today, figures, at_start),
     ]
-    risks = stockout_risks(today, at_start.free, moves, bought, restock_days)
+    risks = stockout_risks(today, at_start.free, moves, bought + from_repair, restock_days)
     return Decisions(ranked(today, listed, rates, inputs.as_of), stock_positions(today, risks))
+
+
+def _depot_excess(today: Today) -> Ints:
+    return net_depot_positions(today.sites) - today.sites.levels[:, DEPOT]

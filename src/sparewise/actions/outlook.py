@@ -24,8 +24,13 @@ def days_to_next_arrival(today: Today) -> Floats:
 
 
 def depot_restock_days(today: Today) -> Floats:
-    """By part, when the depot can next receive stock: on an open order, or by buying now."""
-    return np.asarray(np.minimum(days_to_next_arrival(today)[:, DEPOT], today.parts.lead_days))
+    """By part, when the depot can next receive stock: on an open order, or by acting now."""
+    return np.asarray(np.minimum(days_to_next_arrival(today)[:, DEPOT], new_supply_days(today)))
+
+
+def new_supply_days(today: Today) -> Floats:
+    """By part, the time of a purchase, or of a quicker repair if it has failed units."""
+    return np.asarray(np.minimum(today.parts.lead_days, today.failed.quickest_days))
 
 
 def move_days(today: Today, moves: Moves) -> Floats:
@@ -46,7 +51,7 @@ def stockout_risks(
 
     If no open order and none of today's actions supplies a site, the time is that of a new request.
     """
-    lead_days = today.parts.lead_days
+    lead_days = new_supply_days(today)
     days = days_to_next_arrival(today)
     np.minimum.at(days, (moves.parts, moves.receivers), move_days(today, moves))
     days[:, DEPOT] = np.minimum(days[:, DEPOT], np.where(bought > 0, lead_days, np.inf))

@@ -3,23 +3,34 @@
 import numpy as np
 import polars as pl
 
+from sparewise.actions.repairing import expected_units
 from sparewise.actions.state import DEPOT, Today
 from sparewise.model.network import Floats, Ints
 
 
 def stock_positions(today: Today, risks: Floats) -> pl.DataFrame:
     """The rows of the view of that name. `risks` are by `[row, site]`."""
-    rows = today.holdings.with_columns(position=pl.col("free") + pl.col("on_order"))
+    failed = today.failed
     levels = today.sites.levels
-    positions = rows["position"].to_numpy().reshape(levels.shape)
+    unserviceable = failed.at_sites.copy()
+    unserviceable[:, DEPOT] += failed.returning
+    rows = today.holdings.with_columns(pl.col("on_order") - failed.in_repair.ravel())
+    positions = (rows["free"] + rows["on_order"]).to_numpy(writable=True).reshape(levels.shape)
+    # Failed units count for the depot, wherever they are.
+    positions[:, DEPOT] += expected_units(
+        (unserviceable + failed.in_repair).sum(axis=1) * failed.yields
+    )
     excess = _excess_units(positions, levels, today.master["part"].to_numpy())
+    is_repairable = pl.lit(today.master["repair_days"].is_not_null()).gather("row")
     return rows.select(
         "on_hand",
         "on_order",
         "backorders",
         "promised",
         "base_stock",
-        "position",
+        position=positions.ravel(),
+        unserviceable=pl.when(is_repairable).then(unserviceable.ravel()),
+        in_repair=pl.when(is_repairable).then(failed.in_repair.ravel()),
         sku=pl.lit(today.master["sku"]).gather("row"),
         location=pl.lit(today.locations).gather("site"),
         excess_units=excess.ravel(),

@@ -10,6 +10,7 @@ from sparewise.actions.state import (
     DEPOT,
     NETWORK,
     SUPPLIER,
+    FailedUnits,
     LaneArrays,
     Parts,
     Sites,
@@ -21,8 +22,11 @@ from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.tables.order_terms import SMALLEST_LOT
 from sparewise.model.network import Floats, Ints
 from sparewise.model.part import DAYS_PER_YEAR
+from sparewise.supply.lead_times import BOUGHT_SHARE
 
 _RATE_COLUMNS = ("transit_days", "demand_per_year", "is_rate_given", "rate_cv")
+_IS_RETURN = pl.col("is_repair") & pl.col("from_location").is_not_null()
+_PLANNED_TIMES = ("lead_time_days", "repair_days", "order_cv", "repair_order_cv")
 
 
 class _Grid:
@@ -57,14 +61,16 @@ def read_today(
 ) -> Today:
     """The state before any action. The arguments are those of `deciding.decide`."""
     locations = inputs.locations["location"]
-    master = _master(inputs, levels, current)
+    master = _master(inputs, catalogue, levels, current)
     grid = _Grid(master, locations)
     planned = grid.place(levels)
     rates = grid.place(catalogue.sites.select("sku", "location", *_RATE_COLUMNS))
     transit_days = grid.sums(rates, "transit_days")
     lanes = _lanes(inputs)
-    open_orders = with_arrivals(inputs, grid.place(inputs.open_orders), master, transit_days, lanes)
-    own = _own_units(grid, grid.place(inputs.stock), open_orders, planned)
+    stock = grid.place(inputs.stock)
+    all_orders = grid.place(inputs.open_orders)
+    open_orders = with_arrivals(inputs, all_orders.filter(~_IS_RETURN), master, transit_days, lanes)
+    own = _own_units(grid, stock, open_orders, planned)
     free, on_order = _combine_superseded(master, own["free"], own["on_order"])
     parts = _parts(master, grid, planned)
     return Today(
@@ -80,6 +86,7 @@ def read_today(
         ),
         open_orders=open_order_arrays(open_orders, master),
         lanes=lanes,
+        failed=_failed_units(master, grid, stock, all_orders),
         locations=locations,
         master=master,
         holdings=_holdings(grid, own),
@@ -87,12 +94,17 @@ def read_today(
     )
 
 
-def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.DataFrame:
+def _master(
+    inputs: Inputs, catalogue: Catalogue, levels: pl.DataFrame, current: pl.DataFrame
+) -> pl.DataFrame:
     """The skus that have levels and a known position. Labour and the like have no actions."""
     parts = inputs.parts.with_columns(is_retired=is_retired(inputs)).join(
         current.select("sku", "current_sku"), on="sku", maintain_order="left"
     )
+    times = catalogue.parts.select("sku", *_PLANNED_TIMES)
+    parts = parts.join(times, on="sku", how="left", suffix="_planned", maintain_order="left")
     is_combined = inputs.settings.actions.use_up_superseded
+    is_in_use = (pl.col("sku") == pl.col("current_sku")) & ~pl.col("is_retired")
     family = pl.col("current_sku" if is_combined else "sku")
     is_in_doubt = pl.col("sku").is_in(list(inputs.in_doubt)).any().over(family)
     parts = parts.filter(
@@ -109,7 +121,15 @@ def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.D
         "sku",
         "row",
         "window_days",
-        lead_days="lead_time_days",
+        "repair_cost",
+        "order_cv",
+        "repair_order_cv",
+        stated_days="lead_time_days",
+        stated_repair_days="repair_days",
+        lead_days=pl.coalesce("lead_time_days_planned", "lead_time_days"),
+        repair_days=pl.coalesce("repair_days_planned", "repair_days"),
+        yields=pl.when(pl.col("repair_days").is_null()).then(1.0).otherwise(1 - BOUGHT_SHARE),
+        is_in_use=is_in_use,
         unit_costs="unit_cost",
         weights_kg=pl.col("weight_kg").fill_null(0),
         successor=successor,
@@ -117,9 +137,7 @@ def _master(inputs: Inputs, levels: pl.DataFrame, current: pl.DataFrame) -> pl.D
         smallest_lots=SMALLEST_LOT,
         multiples=pl.col("order_multiple").fill_null(1),
         largest_lots=pl.col("max_order_quantity").fill_null(0),
-        may_be_bought=(pl.col("sku") == pl.col("current_sku"))
-        & ~pl.col("is_retired")
-        & ~pl.col("is_blocked").fill_null(False),
+        may_be_bought=is_in_use & ~pl.col("is_blocked").fill_null(False),
         min_cancel_value=pl.coalesce(min_cancel_value, "order_cost", 0.0),
         unit_note=unit_note(),
     )
@@ -152,6 +170,34 @@ def _own_units(
         "promised": promised,
         "base_stock": grid.units(planned, "base_stock"),
     }
+
+
+def _failed_units(
+    master: pl.DataFrame, grid: _Grid, stock: pl.DataFrame, orders: pl.DataFrame
+) -> FailedUnits:
+    """Units on a return order that is not yet shipped are still in their sender's stock."""
+    returns = orders.filter(_IS_RETURN)
+    shipped = grid.units(returns.filter("is_shipped"), "quantity").sum(axis=1)
+    unshipped = returns.filter(~pl.col("is_shipped")).select(
+        "sku", "quantity", location="from_location"
+    )
+    held = grid.units(stock, "unserviceable")
+    promised = np.minimum(grid.units(grid.place(unshipped), "quantity"), held)
+    is_repairable = master["repair_days"].is_not_null().to_numpy()
+    returning = (shipped + promised.sum(axis=1)) * is_repairable
+    yields = master["yields"].to_numpy()
+    days = master["repair_days"].fill_null(np.inf).to_numpy()
+    rows = np.flatnonzero((held.sum(axis=1) + returning > 0) & (yields > 0))
+    quickest_days = np.full(len(master), np.inf)
+    np.minimum.at(quickest_days, master["part"].to_numpy()[rows], days[rows])
+    return FailedUnits(
+        yields=yields,
+        repair_days=days,
+        at_sites=held - promised,
+        in_repair=grid.units(orders.filter("is_repair", ~_IS_RETURN), "quantity"),
+        returning=returning,
+        quickest_days=quickest_days,
+    )
 
 
 def _holdings(grid: _Grid, own: dict[str, Ints]) -> pl.DataFrame:

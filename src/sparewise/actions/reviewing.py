@@ -51,13 +51,19 @@ class StillWaiting(NamedTuple):
     unhelped: pl.DataFrame
 
 
-def still_waiting(today: Today, moves: Moves, bought: Ints) -> StillWaiting:
-    """`today` is the state after the `moves`, and `bought` has today's purchases by part."""
+def still_waiting(today: Today, moves: Moves, bought: Ints, from_repair: Ints) -> StillWaiting:
+    """`today` is the state after the `moves`.
+
+    By part, `bought` has today's purchases, and `from_repair` what its failed units will give.
+    """
     orders = today.open_orders
     is_late = today.open_order_rows["is_late"].to_numpy()
     can_be_hurried = (orders.senders == SUPPLIER) | ~orders.is_shipped
     net = net_stock(today)
     decided = _decided_today(today, moves, bought, net)
+    for part in np.flatnonzero(from_repair * (net.min(axis=1) < 0)).tolist():
+        repaired = Supply(today.failed.quickest_days[part], int(from_repair[part]), DECIDED_TODAY)
+        decided[part].append((DEPOT, repaired))
     awaited = np.zeros(len(is_late), np.int64)
     unhelped = []
     for part in parts_with_waiting_customers(net):

@@ -81,6 +81,21 @@ class OpenOrderArrays(NamedTuple):
     cancel_sequence: Ints
 
 
+class FailedUnits(NamedTuple):
+    """By row, since a superseded sku has a repair time and a yield of its own."""
+
+    # The chance that a unit comes back usable.
+    yields: Floats
+    repair_days: Floats
+    # By `[row, site]`: the units that await repair there, and those on repair orders for it.
+    at_sites: Ints
+    in_repair: Ints
+    # On open orders that return them to the depot.
+    returning: Ints
+    # By part, the shortest repair of any of its failed units. Infinite if it has none.
+    quickest_days: Floats
+
+
 class LaneArrays(NamedTuple):
     """By `[sender, receiver]`. The days are infinite where there is no lane."""
 
@@ -96,6 +111,7 @@ class Today(NamedTuple):
     sites: Sites
     open_orders: OpenOrderArrays
     lanes: LaneArrays
+    failed: FailedUnits
     # The name of each site.
     locations: pl.Series
     # Each sku, with its `row` and its `part`.

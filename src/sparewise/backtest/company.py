@@ -11,16 +11,21 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from sparewise.actions.state import SUPPLIER
+from sparewise.actions.state import DEPOT, SUPPLIER
 from sparewise.backtest.periods import Periods
 from sparewise.backtest.recorded_orders import RecordedOrders
 from sparewise.backtest.scores import ReplayResults
+from sparewise.backtest.workshop import Workshop
 from sparewise.demand.life_cycle import row_of
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.network import Floats, Ints
 
 _OPEN_ORDER = pl.Schema(dict.fromkeys(("part", "sender", "site", "quantity", "due_day"), pl.Int64))
+# The sender of a repair order.
+_WORKSHOP = SUPPLIER - 1
 _IS_PURCHASE = pl.col("sender") == SUPPLIER
+_IS_REPAIR = pl.col("sender") == _WORKSHOP
+_IS_MOVE = pl.col("sender") > SUPPLIER
 _ON_HAND, _ON_ORDER, _PURCHASED, _CANCELLED = range(4)
 
 
@@ -38,6 +43,7 @@ class Company:
         self._locations = inputs.locations["location"]
         self._unit_costs = inputs.parts["unit_cost"].to_numpy()
         self._window_days = inputs.parts["window_days"].to_numpy()
+        self._workshop = Workshop(inputs)
         self._values = np.zeros((4, periods.bounds[-1]))
 
         # The customers' orders, in time order.
@@ -72,22 +78,24 @@ class Company:
             self._direct_units[order] = direct
             self._window_units[order] = direct
             self._net[cell] -= units
+            self._workshop.take_failed(cell[0], units)
             if direct < units:
                 self._waiting[cell].append((order, units - direct))
 
     def receive(self, day: int) -> None:
         """Take in what is due, and give it to those who have waited longest."""
         is_due = pl.col("due_day") <= day
-        for part, site, units in (
-            self._open.filter(is_due).select("part", "site", "quantity").rows()
-        ):
+        for part, sender, site, sent, _ in self._open.filter(is_due).rows():
+            units = self._workshop.finish(part, sent) if sender == _WORKSHOP else sent
             self._net[part, site] += units
             self._hand_over(part, site, units, day)
         self._open = self._open.filter(~is_due)
 
     def export(self, inputs: Inputs, day: int) -> Inputs:
         """These inputs as of the day, with the company's stock and open orders."""
-        parts, sites = np.nonzero(self._net)
+        failed = np.zeros_like(self._net)
+        failed[:, DEPOT] = self._workshop.waiting
+        parts, sites = np.nonzero((self._net != 0) | (failed > 0))
         net = self._net[parts, sites]
         stock = pl.DataFrame(
             {
@@ -95,6 +103,7 @@ class Company:
                 "location": self._locations.gather(sites),
                 "on_hand": net.clip(0),
                 "backorders": (-net).clip(0),
+                "unserviceable": failed[parts, sites],
             }
         )
         names = pl.lit(self._locations)
@@ -102,10 +111,11 @@ class Company:
             "quantity",
             sku=pl.lit(self._skus).gather("part"),
             location=names.gather("site"),
-            from_location=pl.when(~_IS_PURCHASE).then(names.gather("sender")),
+            from_location=pl.when(_IS_MOVE).then(names.gather(pl.col("sender").clip(0))),
             due_on=self._periods.first_day + pl.duration(days="due_day"),
             order_id=pl.int_range(pl.len()).cast(pl.String),
-            is_shipped=~_IS_PURCHASE,
+            is_shipped=_IS_MOVE,
+            is_repair=_IS_REPAIR,
             is_firm=False,
             ordered_on=pl.lit(None, pl.Date),
         )
@@ -117,17 +127,17 @@ class Company:
         cancels = actions.filter(action="cancel")
         remaining = self._open["quantity"].to_numpy(writable=True).copy()
         remaining[cancels["order_id"].cast(pl.Int64).to_numpy()] -= cancels["quantity"].to_numpy()
+        source = pl.when(action="repair").then(_WORKSHOP).otherwise(SUPPLIER)
         placed = actions.drop_nulls("arrives_on").select(
             part=self._part_of("sku"),
-            sender=self._site_of("from_location").fill_null(SUPPLIER),
+            sender=self._site_of("from_location").fill_null(source),
             site=self._site_of("to_location"),
             quantity="quantity",
             due_day=(pl.col("arrives_on") - self._periods.first_day).dt.total_days(),
         )
-        parts, senders, units = (
-            placed.filter(~_IS_PURCHASE)["part", "sender", "quantity"].to_numpy().T
-        )
+        parts, senders, units = placed.filter(_IS_MOVE)["part", "sender", "quantity"].to_numpy().T
         np.subtract.at(self._net, (parts, senders), units)
+        self._workshop.start(placed.filter(_IS_REPAIR))
         kept = self._open.with_columns(quantity=remaining).filter(pl.col("quantity") > 0)
         self._open = pl.concat([kept, placed], rechunk=True)
         self.receive(day)  # what takes no time

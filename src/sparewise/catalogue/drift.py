@@ -23,6 +23,7 @@ from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.size_drift import size_drift
 from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.settings.nightly import NightlyOptions
+from sparewise.supply.lead_times import RESUPPLY_DAYS
 
 _SERVICES = ("direct_service", "window_service")
 _RATE_NOW = pl.col("demand_per_year")
@@ -96,6 +97,7 @@ def _changes_by_part(parts: pl.DataFrame, sites: pl.DataFrame, rules: Rules) -> 
 
 def _with_rate_changes(parts: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
     """The sites with demand, each with its `rise` or `fall`, and its part's sums as `all_...`."""
+    parts = parts.with_columns(lead_time_days=RESUPPLY_DAYS)
     of_part = ("lead_time_days", "window_days", "order_size", "larger", "smaller")
     sites = (
         sites.join(parts.select("sku", *of_part, "shared_cv_change"), on="sku")

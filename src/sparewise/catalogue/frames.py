@@ -21,7 +21,9 @@ from sparewise.demand.estimate import Estimates
 from sparewise.demand.life_cycle import is_closed, is_retired
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.tables.declarations import PART_LOCATIONS
+from sparewise.inputs.tables.order_terms import TERMS
 from sparewise.model.part import Part
+from sparewise.supply.lead_times import BOUGHT_SHARE, SUPPLY_COLUMNS, with_planned_times
 
 
 @dataclass(frozen=True)
@@ -82,13 +84,16 @@ def make_catalogue(inputs: Inputs, estimates: Estimates) -> Catalogue:
     so serving each to a target would take far more stock than it is worth.
     """
     targets = pl.col("direct_service_target", "window_service_target")
-    parts = inputs.parts.join(estimates.parts, on="sku", maintain_order="left")
+    parts = with_planned_times(inputs.parts, estimates.lead_times)
+    parts = parts.join(estimates.parts, on="sku", maintain_order="left")
     parts = parts.with_columns(pl.when(~pl.col("is_silent")).then(targets).otherwise(0.0))
     sites = _sites(inputs, estimates, parts)
     if inputs.settings.catalogue is None:
         parts = _without_lots_for_silent_parts(parts, sites)
+    # The supplier's terms are for purchases alone.
+    parts = parts.with_columns(pl.when(BOUGHT_SHARE > 0).then(pl.col(TERMS)))
     return Catalogue(
-        parts=parts.select(PART_COLUMNS),
+        parts=parts.select(*dict.fromkeys([*PART_COLUMNS, *SUPPLY_COLUMNS])),
         sites=sites.select(SITE_COLUMNS),
         lanes=inputs.lanes.select(LANE_COLUMNS),
         depot=inputs.locations["location"][0],

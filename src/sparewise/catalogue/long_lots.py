@@ -7,6 +7,7 @@ from sparewise.display.wording import amount, number
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 from sparewise.inputs.tables.order_terms import SMALLEST_LOT
 from sparewise.limits import LONG_LOT_YEARS
+from sparewise.supply.lead_times import BOUGHT_SHARE
 
 
 def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
@@ -18,6 +19,7 @@ def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
     parts = (
         catalogue.parts.join(demand, on="sku", maintain_order="left")
         .join(inputs.parts.select("sku", "unit_cost"), on="sku", maintain_order="left")
+        .with_columns(pl.col("demand_per_year") * BOUGHT_SHARE)
         .select("sku", "unit_cost", "holding_cost_per_year", "demand_per_year", lot=SMALLEST_LOT)
         .filter(pl.col("lot") > 1, pl.col("demand_per_year") > 0)
         .filter(pl.col("lot") > LONG_LOT_YEARS * pl.col("demand_per_year"))

@@ -9,7 +9,7 @@ from sparewise.model.part import Lane, Lanes, Part
 _PART_INPUTS = tuple(column.name for column in PARTS.planning_inputs)
 _SITE_INPUTS = tuple(column.name for column in PART_LOCATIONS.planning_inputs)
 
-PART_FIELDS = ("sku", *_PART_INPUTS, "shared_rate_cv")
+PART_FIELDS = ("sku", *_PART_INPUTS, "shared_rate_cv", "lead_time_cv")
 LOCATION_FIELDS = ("demand_per_year", *_SITE_INPUTS, "rate_cv", "is_rate_given")
 PART_COLUMNS = (*PART_FIELDS, "order_units", "order_weights")
 SITE_COLUMNS = ("sku", "location", *LOCATION_FIELDS)

@@ -10,9 +10,10 @@ from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.part_task import Rules
 from sparewise.catalogue.sku_ranges import SkuRange
 from sparewise.inputs.bundle import Inputs
-from sparewise.inputs.columns import ReplanCause, Table
+from sparewise.inputs.columns import Column, ReplanCause, Table
 from sparewise.inputs.tables.declarations import LANES, PART_LOCATIONS, PARTS
 from sparewise.settings.nightly import NightlyOptions
+from sparewise.supply.lead_times import SUPPLY_COLUMNS
 
 
 class StoredPlans(NamedTuple):
@@ -132,9 +133,16 @@ def _changed_parts(
 
 def _differs(table: Table, cause: ReplanCause) -> pl.Expr:
     """Whether a planning input with this cause has changed since the part was planned."""
-    changes = (
-        column.or_default().ne_missing(column.or_default(f"{column.name}_then"))
-        for column in table.planning_inputs
-        if column.replan_cause == cause
-    )
-    return pl.any_horizontal(pl.lit(False), *changes)
+    columns = (column for column in table.planning_inputs if column.replan_cause == cause)
+    return pl.any_horizontal(pl.lit(False), *map(_has_changed, columns))
+
+
+def _has_changed(column: Column) -> pl.Expr:
+    """A time that is learnt from receipts may move within its tolerance."""
+    now = column.or_default()
+    then = column.or_default(f"{column.name}_then")
+    tolerance = f"{column.name}_tolerance"
+    if tolerance not in SUPPLY_COLUMNS:
+        return now.ne_missing(then)
+    is_slight = (now - then).abs() <= pl.col(tolerance) * pl.max_horizontal(now, then)
+    return now.ne_missing(then) & ~is_slight.fill_null(False)

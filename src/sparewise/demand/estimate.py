@@ -1,6 +1,6 @@
 """From the inputs to a rate for every part and location, and order sizes for every part."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Lock
 
 import numpy as np
@@ -21,6 +21,7 @@ from sparewise.demand.review import outsized_orders, patterns, rate_shift_notes
 from sparewise.demand.sizes import mean_sizes
 from sparewise.demand.totals import equivalent_orders, grain_days
 from sparewise.inputs.bundle import Inputs
+from sparewise.supply.lead_times import estimate_lead_times, with_resupply_times
 
 _BLAS_LIMIT = Lock()
 
@@ -31,7 +32,8 @@ class Estimates:
 
     A part `is_silent` if it has had no order, and yet is expected to have some.
     `issues` has the columns of `Inputs.issues`. `half_life_days` is the one used, set or learnt.
-    `forecasts` has the units of the coming periods, for the parts with demand.
+    `forecasts` has the units of the coming periods, for the parts with demand. `lead_times` is
+    `LeadTimes.parts`.
     """
 
     rates: pl.DataFrame
@@ -39,6 +41,7 @@ class Estimates:
     issues: pl.DataFrame
     half_life_days: float
     forecasts: pl.DataFrame = field(default_factory=FORECASTS_SCHEMA.to_frame)
+    lead_times: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def estimate_demand(inputs: Inputs) -> Estimates:
@@ -46,7 +49,9 @@ def estimate_demand(inputs: Inputs) -> Estimates:
     # BLAS rounds differently with each number of threads, and the fit magnifies that. The limit
     # holds for the whole process, so one estimate must not lift it under another.
     with _BLAS_LIMIT, threadpool_limits(1, "blas"):
-        return _estimate(inputs)
+        lead_times, left_out = estimate_lead_times(inputs)
+        estimates = _estimate(with_resupply_times(inputs, lead_times))
+    return replace(estimates, lead_times=lead_times, issues=pl.concat([estimates.issues, left_out]))
 
 
 def _estimate(inputs: Inputs) -> Estimates:

@@ -123,6 +123,8 @@ def _conditions(case: StoredPart) -> dict[str, str]:
         "Window target": percent(part.window_service_target or None),
         "Window, days": amount(part.window_days),
         "Lead time, days": amount(part.lead_time_days),
+        "Repair time, days": amount(part.repair_days),
+        "Scrap rate": percent(None if part.repair_days is None else part.scrap_rate),
         "Minimum order": number(part.min_order_quantity or None),
         "Order multiple": number(part.order_multiple or None),
         "Cost of an order": amount(part.order_cost),
@@ -134,7 +136,7 @@ def _conditions(case: StoredPart) -> dict[str, str]:
 def _lots(subject: Subject, part: Part, figures: Figures) -> dict[str, str]:
     point = figures.profile[0] - figures.order_quantity
     demand = sum(location.demand_per_year for location in part.locations)
-    safety = (point - demand * part.lead_time_days / DAYS_PER_YEAR) * bool(figures.profile[0])
+    safety = (point - demand * part.resupply_days / DAYS_PER_YEAR) * bool(figures.profile[0])
     return {
         "Reorder point": number(point),
         "Order quantity": number(figures.order_quantity),

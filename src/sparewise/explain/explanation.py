@@ -14,6 +14,7 @@ from sparewise.explain.records import PartDemand, PartLocation, PartPlan, PartPr
 from sparewise.explain.sensitivity import Step, single_steps, what_binds
 from sparewise.explain.share import price_steps, steps_table, why_this_share
 from sparewise.explain.subject import Subject
+from sparewise.explain.supply import supply_facts
 from sparewise.explain.today import print_today
 from sparewise.model.part import Location
 from sparewise.warehouse.queries import fetch
@@ -37,7 +38,7 @@ def print_explanation(connection: DuckDBPyConnection, subject: Subject) -> None:
     has_demand = subject.plan["demand_per_year"] > 0
 
     terminal.heading(subject.title)
-    terminal.print(_outline(subject))
+    terminal.print(_outline(subject, supply_facts(connection, part.sku)))
     print_today(terminal, connection, part)
     terminal.heading("Levels")
     terminal.print(_levels(part.locations, sites))
@@ -122,7 +123,7 @@ def _rule_in_use(site: PartLocation) -> str:
     return f"{number(lot)} at {number(point)}" if lot else f"up to {number(top)} at {number(point)}"
 
 
-def _outline(subject: Subject) -> Table:
+def _outline(subject: Subject, supply: list[tuple[str, str]]) -> Table:
     part = subject.stored.part
     plan = subject.plan
 
@@ -151,6 +152,7 @@ def _outline(subject: Subject) -> Table:
             ("Part", ", ".join(filter(None, (plan["criticality"], master)))),
             ("Plan", f"as of {plan['as_of']}, {_SOURCES[plan['evaluator']]}"),
             ("Base stock", f"{number(plan['total_stock'])}, worth {amount(plan['stock_value'])}"),
+            *supply,
             *_buying(subject),
             ("Cost a year", f"{cost(plan['total_cost'])} = {split}"),
             ("Direct service", direct),

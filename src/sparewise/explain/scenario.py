@@ -31,6 +31,8 @@ class Changes:
     min_order_quantity: int | None = None
     order_multiple: int | None = None
     order_cost: float | None = None
+    repair_days: float | None = None
+    scrap_rate: float | None = None
 
 
 def apply_changes(stored: StoredPart, changes: Changes) -> StoredPart:
@@ -52,6 +54,9 @@ def apply_changes(stored: StoredPart, changes: Changes) -> StoredPart:
     _check_range("--demand", demand.values(), MAX_QUANTITY)
     _check_range("--transit-days", transit.values(), MAX_DAYS)
     _check_range("--lead-time-days", [changes.lead_time_days], MAX_DAYS)
+    _check_range("--repair-days", [changes.repair_days], MAX_DAYS)
+    if changes.scrap_rate is not None and part.repair_days is None and changes.repair_days is None:
+        raise InputError(f"--scrap-rate: {part.sku} is not repairable. Give --repair-days too.")
     _check_range("--window-days", [changes.window_days], MAX_DAYS)
     _check_range("--order-cost", [changes.order_cost], MAX_COST)
     for name in ("order_quantity", "min_order_quantity", "order_multiple"):
@@ -114,6 +119,8 @@ def _quantity(stored: StoredPart, part: Part, changes: Changes, *, is_stocked: b
     """The one asked for, or else the plan's, raised to the next that `part` allows."""
     if changes.order_quantity or not is_stocked:
         return changes.order_quantity or 1
+    if not part.bought_share:
+        return 1
     multiple = part.order_multiple or 1
     return max(-(-stored.order_quantity // multiple) * multiple, part.smallest_lot)
 

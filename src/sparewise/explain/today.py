@@ -1,5 +1,6 @@
 """Prints a part's stock today, and what to do about it."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TypedDict
 
@@ -19,6 +20,8 @@ class PositionRow(TypedDict):
     on_order: int
     backorders: int
     promised: int
+    unserviceable: int | None
+    in_repair: int | None
     position: int
     base_stock: int
     stockout_risk: float
@@ -43,27 +46,24 @@ def print_today(terminal: Terminal, connection: DuckDBPyConnection, part: Part) 
     sites = fetch(connection, PositionRow, "one_part_today", sku=part.sku)
     if not sites:
         return
-    headers = ["Location", "On hand", "On order", "Owed", "Promised", "Position", "Base stock"]
+    sites.sort(key=lambda site: order.get(site["location"], len(order)))
+    columns: dict[str, Sequence[int | None]] = {
+        "On hand": [site["on_hand"] for site in sites],
+        "On order": [site["on_order"] for site in sites],
+        "Failed": [site["unserviceable"] for site in sites],
+        "In repair": [site["in_repair"] for site in sites],
+        "Owed": [site["backorders"] for site in sites],
+        "Promised": [site["promised"] for site in sites],
+        "Position": [site["position"] for site in sites],
+        "Base stock": [site["base_stock"] for site in sites],
+    }
+    shown = {title: units for title, units in columns.items() if None not in units}
     rows = (
-        [
-            site["location"],
-            *map(
-                number,
-                (
-                    site["on_hand"],
-                    site["on_order"],
-                    site["backorders"],
-                    site["promised"],
-                    site["position"],
-                    site["base_stock"],
-                ),
-            ),
-            percent(site["stockout_risk"], 0),
-        ]
-        for site in sorted(sites, key=lambda site: order.get(site["location"], len(order)))
+        [site["location"], *map(number, units), percent(site["stockout_risk"], 0)]
+        for site, *units in zip(sites, *shown.values(), strict=True)
     )
     terminal.heading("Today")
-    terminal.print(table([*headers, "Risk of running out"], rows))
+    terminal.print(table(["Location", *shown, "Risk of running out"], rows))
     actions = fetch(connection, ActionRow, "one_part_actions", sku=part.sku)
     terminal.print("", *(map(_line, actions) if actions else ["There is nothing to do."]), sep="\n")
 

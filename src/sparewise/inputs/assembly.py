@@ -14,6 +14,7 @@ from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cells import Grid
 from sparewise.inputs.columns import LOCATION_CODES, PART_CODES, CheckContext
 from sparewise.inputs.holdings.reading import read_holdings
+from sparewise.inputs.holdings.receipts import read_receipts
 from sparewise.inputs.problems import Log
 from sparewise.inputs.sheets.headers import header_key
 from sparewise.inputs.tables import life_dates, sense
@@ -53,6 +54,7 @@ from sparewise.inputs.tables.reader import (
     parts_to_skip,
     without_parts,
 )
+from sparewise.inputs.tables.repairable import settle_repairable
 from sparewise.inputs.tables.span import history_span
 from sparewise.inputs.tables.unit_conversion import UnitFactors, convert_prices, convert_quantities
 from sparewise.inputs.values.codes import Codes
@@ -142,9 +144,11 @@ class _Assembly:
         if not self._as_of:
             unfinished_days = sense.unfinished_days(demand, history.period, end, log)
 
+        repairable = set(parts.rows.drop_nulls("repair_days")["sku"].drop_nulls())
         holdings, rows_in_files = read_holdings(
-            reader, locations["location"], factors, self._as_of or self._today
+            reader, locations["location"], factors, self._as_of or self._today, repairable
         )
+        tables["receipts"] = read_receipts(reader, parts, self._today)
         tables = {name: self._in_use(name, rows, skipped) for name, rows in tables.items()}
         counts = {name: sum(r.rows for r in log.readings if r.table == name) for name in TABLES}
         inputs = Inputs(
@@ -195,6 +199,7 @@ class _Assembly:
             errors = self._log.first_errors(parts.file)
             raise InputError(f"{parts.file}: it has no usable part.{errors}")
         warn_of_zeros(parts)
+        settle_repairable(parts)
         skus = parts.rows["sku"].drop_nulls()
         self._reader.add_codes(PART_CODES, skus, parts.filtered_out("sku"))
 

@@ -32,6 +32,16 @@ RECONCILIATION_SCHEMA = pl.Schema(
 )
 # The one reason that has no rows of its own: its units are what converting added.
 CONVERTED = "converted to the part's own unit"
+_ADDED_COLUMNS = {
+    "parts": {
+        "repair_days": pl.lit(None, pl.Float64),
+        "scrap_rate": pl.lit(0.0),
+        "repair_cost": pl.lit(None, pl.Float64),
+        "supplier": pl.lit(None, pl.String),
+    },
+    "stock": {"unserviceable": pl.lit(0, pl.Int64)},
+    "open_orders": {"is_repair": pl.lit(False)},
+}
 
 
 @dataclass(frozen=True)
@@ -65,8 +75,9 @@ class Inputs:
     since they have demand.
 
     `stock` has a row for each part and location with any, in whole units, and no columns if there
-    is no such file. `open_orders` has the lines with units still to come. Parts whose position is
-    `in_doubt` get no actions. `holdings_reconciliation` has, by table, what became of their rows.
+    is no such file. `open_orders` has the lines with units still to come. One that `is_repair` and
+    has a sender brings failed units to the depot. Parts whose position is `in_doubt` get no
+    actions. `holdings_reconciliation` has, by table, what became of their rows.
 
     `other_tables` has the declared tables that have no field here. `rows_of` gives any table.
     """
@@ -95,6 +106,14 @@ class Inputs:
     holdings_reconciliation: dict[str, pl.DataFrame] = field(default_factory=dict)
     contradicted_stockouts: pl.DataFrame = field(default_factory=pl.DataFrame)
     other_tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """A program may have made its frames before the columns for repairs existed."""
+        for name, defaults in _ADDED_COLUMNS.items():
+            rows = getattr(self, name)
+            missing = {key: value for key, value in defaults.items() if key not in rows.columns}
+            if rows.width and missing:
+                object.__setattr__(self, name, rows.with_columns(**missing))
 
     @property
     def has_stock(self) -> bool:

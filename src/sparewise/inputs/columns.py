@@ -58,7 +58,8 @@ class Column:
 
     A column that `is_tentative` has usual headers that often mean something else. It takes one only
     if the cells fit, and in the order given, with no question. A bad cell in one that
-    `is_dispensable` is read as blank, with a warning.
+    `is_dispensable` is read as blank, with a warning. A share must be below 1, unless it
+    `may_be_whole`.
 
     A column of codes `refers_to` columns of tables that are declared before its own, each written
     as `table.column`. A row whose code is in none of them is set aside. A row whose code the
@@ -77,6 +78,7 @@ class Column:
     is_tentative: bool = False
     is_dispensable: bool = False
     refers_to: tuple[str, ...] = ()
+    may_be_whole: bool = False
 
     @property
     def dtype(self) -> "pl.DataType":
@@ -175,6 +177,7 @@ class Table:
     - `bad_row_skips_part`: a part is set aside with any row whose `sku` it is.
     - `known_from`: the column with the day on which a row became known. Planning as of an earlier
       day leaves the row out. Other dates may lie ahead, unless a rule forbids that.
+    - `known_later`: the dates that are filled in when they happen, and so are blank until then.
     - `may_shrink`: rows come and go, so `max_shrink` does not apply.
     - `is_stored`: each run stores its changes in `store.NAME`, and it has a view and feeds. A
       migration makes that table, with `from_run_id`, `until_run_id`, the columns to keep, and
@@ -195,6 +198,7 @@ class Table:
     follows_parts: bool = True
     bad_row_skips_part: bool = False
     known_from: str | None = None
+    known_later: tuple[str, ...] = ()
     may_shrink: bool = False
     is_stored: bool = True
 

@@ -19,6 +19,7 @@ from sparewise.settings.catalogue import CatalogueOptions
 from sparewise.settings.database import PublishOptions
 from sparewise.settings.estimation import EstimationOptions
 from sparewise.settings.inputs import DemandOptions, FormOptions, InputOptions, TableOptions
+from sparewise.settings.lead_times import LeadTimeOptions
 from sparewise.settings.nightly import NightlyOptions
 
 
@@ -39,6 +40,7 @@ SECTIONS = {
     "[estimation]": _described(EstimationOptions),
     "[nightly]": _described(NightlyOptions),
     "[actions]": _described(ActionOptions),
+    "[lead_times]": _described(LeadTimeOptions),
     "[publish]": _described(PublishOptions),
     "[inputs]": _described(InputOptions),
     "[inputs.TABLE]": _described(TableOptions, without=FormOptions),

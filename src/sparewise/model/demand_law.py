@@ -69,6 +69,7 @@ class LeadTimeDemand(NamedTuple):
 
 def build_demand_law(part: Part, network: Network) -> DemandLaw:
     """The part's demand, with equal order sizes merged and impossible ones left out."""
+    part = part.with_lead_time_in_rates()
     is_estimated = np.array([not site.is_rate_given for site in part.locations])
     is_estimated &= network.rates > 0
     sizes, inverse = np.unique(part.order_sizes.units, return_inverse=True)

@@ -27,7 +27,7 @@ class LotTerms(NamedTuple):
         """What the supplier's terms and the bounds on the depot's stock allow."""
         smallest = part.smallest_lot
         multiple = part.order_multiple or 1
-        has_reason_for_lots = smallest > 1 or part.order_cost > 0
+        has_reason_for_lots = part.bought_share and (smallest > 1 or part.order_cost > 0)
         if not has_reason_for_lots or part.is_never_stocked:
             return cls(1, 1, 1)
         min_stock = part.depot.min_stock
@@ -59,21 +59,23 @@ class LotTerms(NamedTuple):
 def purchase_orders_per_year(part: Part, quantities: ArrayLike) -> NDArray[np.float64]:
     """For each order quantity Q, how often the depot buys.
 
-    A customer's order of u units triggers a purchase order with probability min(u, Q) / Q.
+    A customer's order of u units triggers a purchase order with probability min(u, Q) / Q. Of a
+    repairable part, u counts only the units that are expected to be scrapped.
     """
     lots = np.asarray(quantities, np.float64)
     sizes = part.order_sizes
     single_units = sum(site.demand_per_year for site in part.locations if site.is_rate_given)
     other_units = sum(site.demand_per_year for site in part.locations if not site.is_rate_given)
     lines = other_units / sizes.mean
-    units = np.array(sizes.units, np.float64)
+    single_units *= part.bought_share
+    units = np.array(sizes.units, np.float64) * part.bought_share
     capped_sizes = (np.minimum(units, lots[..., None]) * np.array(sizes.weights)).sum(axis=-1)
     return np.asarray((single_units + lines * capped_sizes / sum(sizes.weights)) / lots)
 
 
 def economic_quantity(part: Part, holding_cost: float) -> float:
     """The order quantity that is best for steady demand (Harris's formula)."""
-    yearly = sum(site.demand_per_year for site in part.locations)
+    yearly = part.bought_share * sum(site.demand_per_year for site in part.locations)
     return math.sqrt(2 * part.order_cost * yearly / holding_cost)
 
 

@@ -27,7 +27,7 @@ class Network(NamedTuple):
 
     - `rates`: each site's demand, in units a day (λ).
     - `transit_days`: from the depot to each site (Lᵢ), and zero for the depot itself.
-    - `lead_days`: from the supplier to the depot (L₀).
+    - `lead_days`: the depot's mean time to replace a unit, by purchase or repair (L₀).
     - `pipeline_days`: the longest that a customer waits for a unit on order, before the site
       borrows. It is the window (T), or zero when pipeline stock is ignored.
     - `holding_cost` and `pipeline_cost`: of a unit for a year, on a shelf (hc) or in transit (pc).
@@ -94,12 +94,12 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
     With `use_laterals`, it has the lanes that are no longer than the window. With `count_pipeline`,
     a unit on order that arrives within the window serves a customer in time.
     """
-    window_days = max_wait_days(part, count_pipeline=True)
+    window_days = part.window_days * (1 + WINDOW_TOLERANCE)
     lenders, lane_days, lane_costs = _rank_lenders(part, window_days if use_laterals else -np.inf)
     return Network(
         rates=np.array([site.demand_per_year for site in part.locations]) / DAYS_PER_YEAR,
         transit_days=np.array([0.0, *(centre.transit_days for centre in part.centres)]),
-        lead_days=part.lead_time_days,
+        lead_days=part.resupply_days,
         pipeline_days=max_wait_days(part, count_pipeline),
         holding_cost=part.holding_cost_per_year,
         pipeline_cost=part.pipeline_cost_per_year,
@@ -111,7 +111,30 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
 
 def max_wait_days(part: Part, count_pipeline: bool) -> float:
     """The longest that a customer may wait for a unit on order: `Network.pipeline_days`."""
-    return part.window_days * (1 + WINDOW_TOLERANCE) if count_pipeline else 0.0
+    if not count_pipeline:
+        return 0.0
+    return (part.window_days - _window_lost_to_scrap(part)) * (1 + WINDOW_TOLERANCE)
+
+
+def _window_lost_to_scrap(part: Part) -> float:
+    """Where only one way of resupply fits in the window, the mean time would promise too much.
+
+    A quick repair gains nothing from the days that it has to spare, while the purchase is late.
+    """
+    if part.repair_days is None or part.bought_share in (0, 1):
+        return 0.0
+    transits = [0.0] if part.depot.demand_per_year else []
+    transits += [site.transit_days for site in part.centres if site.demand_per_year]
+    near = [days for days in transits if days <= part.window_days]
+    if not near:
+        return 0.0
+    left = part.window_days - min(near)
+    times = np.array([part.repair_days, part.lead_time_days])
+    if times.max() <= left:
+        return 0.0
+    spare = (left - times).clip(min=0) @ [1 - part.scrap_rate, part.scrap_rate]
+    # A centre that the depot's shelf reaches in time still does.
+    return float(min(spare, part.window_days - max(near)))
 
 
 def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) -> Ints:

@@ -120,6 +120,9 @@ class Part(_Frozen):
 
     The depot buys whole multiples of `order_multiple`, from `min_order_quantity` up to
     `max_order_quantity`, and pays `order_cost` for each purchase order. A zero sets no limit.
+
+    A part with `repair_days` is repaired, and only the share `scrap_rate` of its failed units is
+    bought anew. `lead_time_cv` is the uncertainty of the mean time that resupply takes.
     """
 
     sku: str = "part"
@@ -139,6 +142,10 @@ class Part(_Frozen):
     order_multiple: Level = 0
     order_cost: Amount = 0.0
     weight_kg: Amount = 0.0
+    repair_days: Amount | None = None
+    scrap_rate: Share = 0.0
+    repair_cost: Amount = 0.0
+    lead_time_cv: Variation = 0.0
 
     @model_validator(mode="after")
     def _check_network(self) -> Self:
@@ -175,9 +182,49 @@ class Part(_Frozen):
     @property
     def smallest_lot(self) -> int:
         """The minimum order quantity, rounded up to a whole multiple."""
+        if not self.bought_share:
+            return 1
         multiple = self.order_multiple or 1
         minimum = self.min_order_quantity or 1
         return (minimum + multiple - 1) // multiple * multiple
+
+    @property
+    def bought_share(self) -> float:
+        """The share of the units used that is replaced by purchase."""
+        return 1.0 if self.repair_days is None else self.scrap_rate
+
+    @property
+    def resupply_days(self) -> float:
+        """The depot's mean time to replace a unit. By Palm's theorem, only that mean matters."""
+        if self.repair_days is None:
+            return self.lead_time_days
+        return (1 - self.scrap_rate) * self.repair_days + self.scrap_rate * self.lead_time_days
+
+    @property
+    def repairs_per_year(self) -> float:
+        """The failed units that come back usable."""
+        return (1 - self.bought_share) * sum(site.demand_per_year for site in self.locations)
+
+    @property
+    def repair_cost_per_year(self) -> float:
+        """No level changes it, so a plan's cost leaves it out."""
+        return self.repairs_per_year * self.repair_cost
+
+    def with_lead_time_in_rates(self) -> "Part":
+        """The same part, with the uncertainty of its lead time as a factor on its rates.
+
+        The two act alike on the demand in a lead time. Beside estimated rates, given ones stay.
+        """
+        if not self.lead_time_cv:
+            return self
+        changes: dict[str, object] = {"lead_time_cv": 0.0}
+        if any(site.demand_per_year and not site.is_rate_given for site in self.locations):
+            variance = (1 + self.shared_rate_cv**2) * (1 + self.lead_time_cv**2) - 1
+            return self.model_copy(update=changes | {"shared_rate_cv": variance**0.5})
+        estimated = {"is_rate_given": False, "rate_cv": 0.0}
+        depot, *centres = (site.model_copy(update=estimated) for site in self.locations)
+        changes |= {"depot": depot, "centres": tuple(centres), "order_sizes": SINGLE_UNITS}
+        return self.model_copy(update=changes | {"shared_rate_cv": self.lead_time_cv})
 
     @property
     def is_never_stocked(self) -> bool:

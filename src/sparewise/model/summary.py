@@ -88,7 +88,8 @@ def summarise(
     line_direct_margin, line_window_margin = line_margins or (direct_margin, window_margin)
 
     quantity = network.order_quantity
-    purchases = float(lines.sum() if quantity == 1 else purchase_orders_per_year(part, quantity))
+    is_each_line = quantity == 1 and part.repair_days is None
+    purchases = float(lines.sum() if is_each_line else purchase_orders_per_year(part, quantity))
     sites = zip(part.locations, profile.tolist(), table.tolist(), strict=True)
     return Evaluation(
         evaluator=evaluator,

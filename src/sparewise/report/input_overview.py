@@ -102,6 +102,8 @@ def _holding_facts(inputs: Inputs) -> list[tuple[str, str]]:
         "Owed to customers": inputs.stock["backorders"],
         "Still to come": inputs.open_orders["quantity"],
     }
+    if inputs.stock["unserviceable"].sum():
+        amounts["Awaiting repair"] = inputs.stock["unserviceable"]
     lines = [(name, _units(float(units.sum()))) for name, units in amounts.items()]
     if inputs.in_doubt:
         lines.append(("No actions for", listed(inputs.in_doubt)))

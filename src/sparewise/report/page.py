@@ -26,6 +26,7 @@ from sparewise.warehouse.group_service import group_title
 from sparewise.warehouse.queries import fetch, query
 
 _SCRIPTS = ("common.js", "curve.js", "demand.js", "actions.js", "part.js", "parts.js")
+_SUPPLIERS_SHOWN = 25
 
 
 def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
@@ -34,13 +35,15 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
     locations = fetch(connection, LocationTotals, "locations")
     lanes = fetch(connection, LaneTotals, "lanes")
     promises = fetch(connection, PromiseTotals, "promises")
-    overview, today = summary = read_summary(connection)
+    overview, today, supply = summary = read_summary(connection)
     since_previous = bool(overview.previous and run["parts_changed"])
     assets = files("sparewise.report") / "assets"
     script = "\n".join((assets / name).read_text(encoding="utf-8") for name in _SCRIPTS)
     templates().get_template("report.html").stream(
         overview=overview,
         today=today,
+        supply=supply,
+        suppliers_shown=_SUPPLIERS_SHOWN,
         actions_shown=ACTIONS_SHOWN,
         run=run,
         since_previous=since_previous,

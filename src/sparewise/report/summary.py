@@ -8,7 +8,8 @@ from duckdb import DuckDBPyConnection
 from sparewise.display.terminal import Terminal, styled
 from sparewise.display.wording import count, number
 from sparewise.report.overview import Answer, Note, Overview, read_overview
-from sparewise.report.today import DayList, read_day_list
+from sparewise.report.supply import SupplyFacts, read_supply
+from sparewise.report.today import ActionTotals, DayList, read_day_list
 from sparewise.warehouse.layout import Layout
 
 
@@ -17,11 +18,12 @@ class Summary(NamedTuple):
 
     overview: Overview
     today: DayList | None
+    supply: SupplyFacts = SupplyFacts(None, [])
 
 
 def read_summary(connection: DuckDBPyConnection) -> Summary:
     """The summary of the latest run."""
-    return Summary(read_overview(connection), read_day_list(connection))
+    return Summary(read_overview(connection), read_day_list(connection), read_supply(connection))
 
 
 def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
@@ -31,7 +33,7 @@ def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
 
 def show_summary(summary: Summary, output: Path) -> None:
     """Print a summary, with the places of the outputs."""
-    overview, today = summary
+    overview, today, supply = summary
     run = overview.run
     layout = Layout(output)
     terminal = Terminal()
@@ -42,7 +44,11 @@ def show_summary(summary: Summary, output: Path) -> None:
     terminal.print(
         f"{count(run['parts_planned'], 'part')} optimised, {run['parts_reused']:,} reused"
     )
-    for answer in [*([_today(today), _cash(today)] if today else []), *overview.answers]:
+    for answer in [
+        *([_today(today), _cash(today)] if today else []),
+        *overview.answers,
+        *_supply(supply),
+    ]:
         terminal.print()
         terminal.print(
             styled(answer.question, "bold"),
@@ -64,10 +70,7 @@ def show_summary(summary: Summary, output: Path) -> None:
 
 
 def _today(today: DayList) -> Answer:
-    notes = [
-        Note(f"{kind['actions']:,} to {kind['action']}, worth {number(kind['value'])}")
-        for kind in today.kinds
-    ]
+    notes = [Note(_of_kind(kind)) for kind in today.kinds]
     if not today.actions and today.nothing_to_do:
         notes.append(Note(today.nothing_to_do))
     if excess := today.stock["excess_value"]:
@@ -79,3 +82,22 @@ def _today(today: DayList) -> Answer:
 def _cash(today: DayList) -> Answer:
     notes = [Note(text) for text in today.cash_notes]
     return Answer("What does it mean in cash?", number(today.to_spend), "to buy now", notes)
+
+
+def _of_kind(kind: ActionTotals) -> str:
+    text = f"{kind['actions']:,} to {kind['action']}"
+    if kind["action"] != "repair":
+        return f"{text}, worth {number(kind['value'])}"
+    return f"{text}, at a cost of {number(kind['value'])}" if kind["value"] else text
+
+
+def _supply(supply: SupplyFacts) -> list[Answer]:
+    answers = []
+    if supply.repairs:
+        parts = count(supply.repairs["parts"], "part")
+        answers.append(Answer("What is repaired?", parts, "", list(map(Note, supply.repair_notes))))
+    if supply.suppliers:
+        receipts = count(sum(row["receipts"] for row in supply.suppliers), "receipt")
+        notes = list(map(Note, supply.lead_time_notes))
+        answers.append(Answer("How long does supply take?", f"Measured on {receipts}", "", notes))
+    return answers

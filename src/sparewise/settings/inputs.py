@@ -102,6 +102,11 @@ class TableOptions(FormOptions):
         description="In stock and open orders, the statuses whose rows count, as in "
         '`{ Status = ["B2"] }`. Unlike `keep`, it leaves a new status to be asked about.',
     )
+    unserviceable: dict[str, Values] = Field(
+        default={},
+        description="In stock, the statuses whose rows are failed units that await repair, as in "
+        '`{ "Valuation Type" = ["C3"] }`.',
+    )
     subtract: Values = Field(
         default=(),
         description="In stock and open orders, the headers of units that the quantity includes "

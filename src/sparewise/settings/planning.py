@@ -9,6 +9,7 @@ from sparewise.settings.catalogue import CatalogueOptions
 from sparewise.settings.database import PublishOptions
 from sparewise.settings.estimation import EstimationOptions
 from sparewise.settings.inputs import InputOptions
+from sparewise.settings.lead_times import LeadTimeOptions
 from sparewise.settings.nightly import NightlyOptions
 from sparewise.settings.values import Days, Money, Rate, Target
 
@@ -74,6 +75,7 @@ class Settings(BaseModel):
     estimation: EstimationOptions = EstimationOptions()
     nightly: NightlyOptions = NightlyOptions()
     actions: ActionOptions = ActionOptions()
+    lead_times: LeadTimeOptions = LeadTimeOptions()
     publish: PublishOptions | None = None
 
     def default_for_parts(self, key: str) -> float:

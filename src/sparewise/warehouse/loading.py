@@ -65,10 +65,14 @@ def _load_input_table(
 def load_estimates(
     connection: DuckDBPyConnection, run_id: int, estimates: Estimates, untouched: pl.Series
 ) -> None:
-    """Store tonight's demand patterns, rates and forecasts. The `untouched` parts keep theirs."""
+    """Store tonight's estimates of demand and supply. The `untouched` parts keep theirs."""
     store_state(connection, "demand_patterns", estimates.parts, run_id, untouched=untouched)
     overwrite(connection, "latest_rates", estimates.rates, untouched=untouched)
     overwrite(connection, "latest_forecasts", estimates.forecasts, untouched=untouched)
+    if estimates.lead_times.width:
+        is_learnt = pl.any_horizontal(pl.col("^measured_.*$").is_not_null())
+        learnt = estimates.lead_times.filter(is_learnt)
+        store_state(connection, "lead_times", learnt, run_id, untouched=untouched)
 
 
 def load_issues(connection: DuckDBPyConnection, run_id: int, issues: pl.DataFrame) -> None:

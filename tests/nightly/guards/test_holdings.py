@@ -27,7 +27,7 @@ def snapshot(on_hand=None, orders=ORDERS, action="buy", units=0):
     return Snapshot(
         positions.with_columns(backorders=0, promised=0, base_stock=2),
         pl.DataFrame(orders, ORDER, orient="row").with_columns(
-            due_on=TODAY, is_shipped=pl.col("from_location").is_not_null()
+            due_on=TODAY, is_repair=False, is_shipped=pl.col("from_location").is_not_null()
         ),
         pl.DataFrame({"sku": SKUS}).with_columns(
             action=pl.lit(action),

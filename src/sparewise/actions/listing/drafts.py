@@ -53,7 +53,8 @@ def buys(today: Today, figures: StockFigures, parts: Ints, units: Ints) -> pl.Da
     days = today.parts.lead_days[parts]
     moments = today.sites.moments[parts, NETWORK]
     supply = today.sites.positions[parts, DEPOT] + usable_at_centres(today.sites, parts, days)
-    supply += _earlier_units(parts, sites, units)
+    supply += earlier_units(parts, sites, units)
+    supply += (figures.from_repair - figures.in_repair)[parts, DEPOT]
     rows = pl.DataFrame(
         {
             "row": parts,
@@ -71,7 +72,7 @@ def buys(today: Today, figures: StockFigures, parts: Ints, units: Ints) -> pl.Da
         }
     ).hstack(figures.columns(parts, sites))
     rows = rows.with_columns(bought=pl.col("quantity").sum().over("row"))
-    return _draft(rows, action=pl.lit("buy"), reason=reasons.buy_reason())
+    return draft(rows, action=pl.lit("buy"), reason=reasons.buy_reason())
 
 
 def moves(
@@ -127,12 +128,12 @@ def moves(
         .otherwise(pl.lit("transfer"))
     )
     reason = pl.when("is_loan").then(reasons.loan_reason()).otherwise(reasons.move_reason())
-    return _draft(split_by_sku(today, rows), action=action, reason=reason)
+    return draft(split_by_sku(today, rows), action=action, reason=reason)
 
 
 def expedites(open_orders: pl.DataFrame) -> pl.DataFrame:
     """A draft for each row from `expediting.open_orders_to_expedite`."""
-    return _draft(
+    return draft(
         open_orders,
         action=pl.lit("expedite"),
         quantity="remaining",
@@ -152,7 +153,7 @@ def cancels(today: Today, figures: StockFigures, at_start: Sites) -> pl.DataFram
         # The figures are those after a centre's cancellations, but the reason needs those before.
         on_order=at_start.positions[parts, sites] - at_start.free[parts, sites],
     )
-    return _draft(
+    return draft(
         rows,
         action=pl.lit("cancel"),
         quantity="cancelled",
@@ -164,7 +165,7 @@ def cancels(today: Today, figures: StockFigures, at_start: Sites) -> pl.DataFram
 
 def overdue_reviews(open_orders: pl.DataFrame) -> pl.DataFrame:
     """A draft for each row from `reviewing.long_overdue_orders`."""
-    return _draft(
+    return draft(
         open_orders,
         action=pl.lit("review"),
         quantity="remaining",
@@ -184,7 +185,7 @@ def customer_reviews(today: Today, unhelped: pl.DataFrame, as_of: date) -> pl.Da
         may_be_bought=today.parts.may_be_bought[parts],
         uses_laterals=today.parts.uses_laterals[parts],
     )
-    return _draft(
+    return draft(
         rows,
         action=pl.lit("review"),
         sender=SUPPLIER,
@@ -206,20 +207,20 @@ def _supply_without_move(
     unserved = figures.unserved[cells]
     too_late = -unserved - figures.borrowed[cells]
     supply = np.where(unserved > 0, np.minimum(supply, too_late), supply)
-    supply += _earlier_units(made.parts, made.receivers, made.units)
+    supply += earlier_units(made.parts, made.receivers, made.units)
     is_return = made.receivers == DEPOT
     supply[is_return] += usable_at_centres(before_moves, made.parts[is_return], days[is_return])
     return supply
 
 
-def _earlier_units(parts: Ints, sites: Ints, units: Ints) -> Ints:
+def earlier_units(parts: Ints, sites: Ints, units: Ints) -> Ints:
     """For each entry, the units of the entries before it with the same part and site."""
     rows = pl.DataFrame({"part": parts, "site": sites, "units": units})
     so_far = rows.select(pl.col("units").cum_sum().over("part", "site")).to_series()
     return np.asarray(so_far.to_numpy() - units)
 
 
-def _draft(rows: pl.DataFrame, **columns: pl.Expr | str | int | None) -> pl.DataFrame:
+def draft(rows: pl.DataFrame, **columns: pl.Expr | str | int | None) -> pl.DataFrame:
     """The rows with these columns added, and with only those of `_DRAFT` kept."""
     if rows.is_empty():
         return _DRAFT.to_frame()

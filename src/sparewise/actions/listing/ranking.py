@@ -27,11 +27,13 @@ def ranked(
 
     names = pl.lit(today.locations)
     days_to_spare = (pl.col("needed_days") - pl.col("usual_days")).fill_null(0).clip(0)
+    repair_cost = of_row("repair_cost").fill_null(0.0)
+    price = pl.when(action="repair").then(repair_cost).otherwise(of_row("unit_costs"))
     rows = _one_instruction_each(pl.concat(drafts)).with_columns(
         sku=of_row("sku"),
         from_location=pl.when(pl.col("sender") != SUPPLIER).then(names.gather("sender")),
         to_location=names.gather("site"),
-        value=pl.col("quantity") * of_row("unit_costs"),
+        value=pl.col("quantity") * price,
         needed_by=day_in(pl.col("needed_days")),
         order_by=day_in(days_to_spare),
         arrives_on=day_in(pl.col("usual_days")),

@@ -27,6 +27,7 @@ def buy_reason() -> pl.Expr:
     return pl.concat_str(
         _stock(),
         _text_if(pl.col("returned") > 0, " Centres with excess return {} today.", "returned"),
+        _repair_note(),
         pl.format(" {}", rule),
         _text_if(
             pl.col("smallest_lot") > quantity, " The smallest purchase is {}.", "smallest_lot"
@@ -39,6 +40,28 @@ def buy_reason() -> pl.Expr:
         ),
         _combined_note(),
     )
+
+
+def repair_reason() -> pl.Expr:
+    """For example: "DC has 1 on hand and none on order. Its level is 5. It has 9 failed units ..."
+
+    It also reads the failed units that are `waiting` there, and their `yield`.
+    """
+    survival = (100 * pl.col("yield")).round().cast(pl.Int64)
+    return pl.concat_str(
+        _stock(),
+        _text_if(pl.col("in_repair") > 0, " Of those on order, {} are repairs.", "in_repair"),
+        pl.format(" Its level is {}, and {} can be repaired.", "level", _units(pl.col("waiting"))),
+        _text_if(pl.col("yield") < 1, " About {}% of such units come back usable.", survival),
+        _text_if(pl.col("quantity") < pl.col("waiting"), " The others are not needed yet."),
+        _combined_note(),
+    )
+
+
+def return_reason() -> pl.Expr:
+    """Such as: "East has 2 units awaiting repair, which DC arranges." It reads `sender_name`."""
+    text = "{} has {} awaiting repair, which {} arranges."
+    return pl.format(text, "sender_name", _units(pl.col("quantity")), "site_name")
 
 
 def move_reason() -> pl.Expr:
@@ -105,7 +128,8 @@ def cancel_reason() -> pl.Expr:
     return pl.format(
         "{}{} Its level is {}, so it does not need {} {} on this order.{}",
         _stock(),
-        _text_if(pl.col("received") > 0, " Today's moves bring it {}.", "received"),
+        _text_if(pl.col("received") > 0, " Today's moves bring it {}.", "received")
+        + _repair_note(),
         "level",
         share,
         "quantity",
@@ -246,6 +270,16 @@ def _stock() -> pl.Expr:
     return pl.concat_str(has, owes)
 
 
+def _repair_note() -> pl.Expr:
+    return _text_if(
+        pl.col("failed") + pl.col("in_repair") > 0,
+        " With {} in repair, counted as on order, and {} awaiting it, repair should give {}.",
+        _number_or_none("in_repair"),
+        _number_or_none("failed"),
+        _number_or_none("from_repair"),
+    )
+
+
 def _due() -> pl.Expr:
     due_days = pl.col("due_days")
     timing = (
@@ -256,7 +290,11 @@ def _due() -> pl.Expr:
         .otherwise(pl.format("has no date, and usually takes {}.", _days(pl.col("usual_days"))))
     )
     placed = _text_if(pl.col("ordered_on").is_not_null(), " It was placed on {}.", "ordered_on")
-    return pl.format("This order {}{}", timing, placed)
+    learnt = _text_if(
+        pl.col("expected_on").is_not_null(), " Past receipts point to {}.", "expected_on"
+    )
+    kind = pl.when("is_repair").then(pl.lit("repair")).otherwise(pl.lit("order"))
+    return pl.format("This {} {}{}{}", kind, timing, placed, learnt)
 
 
 def _combined_note() -> pl.Expr:

@@ -7,6 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from sparewise.actions.moves.move_log import Moves
+from sparewise.actions.repairing import RepairPool
 from sparewise.actions.state import DEPOT, Sites, Today
 from sparewise.actions.waiting import promised_units
 from sparewise.model.network import Ints
@@ -32,6 +33,10 @@ class StockFigures(NamedTuple):
     # On all of today's moves.
     received: Ints
     level: Ints
+    # The whole part's, at every site: its failed units, those in repair, and what both should give.
+    failed: Ints
+    in_repair: Ints
+    from_repair: Ints
     # Whether superseded skus add anything to the part's figures.
     is_combined: NDArray[np.bool_]
 
@@ -40,7 +45,9 @@ class StockFigures(NamedTuple):
         return [pl.Series(name, values[parts, sites]) for name, values in self._asdict().items()]
 
 
-def stock_figures(today: Today, before_moves: Sites, loans: Moves, moves: Moves) -> StockFigures:
+def stock_figures(
+    today: Today, before_moves: Sites, loans: Moves, moves: Moves, pool: RepairPool
+) -> StockFigures:
     """`today` is the state after the `moves`, which include the `loans`."""
     shape = before_moves.levels.shape
     part_of_row = today.master["part"].to_numpy()
@@ -67,6 +74,9 @@ def stock_figures(today: Today, before_moves: Sites, loans: Moves, moves: Moves)
         unserved=before_moves.unserved,
         received=received,
         level=before_moves.levels,
+        failed=np.broadcast_to(pool.failed[:, None], shape),
+        in_repair=np.broadcast_to(pool.in_repair[:, None], shape),
+        from_repair=np.broadcast_to(pool.expected[:, None], shape),
         is_combined=np.broadcast_to(_is_combined(today)[:, None], shape),
     )
 

@@ -17,12 +17,15 @@ from sparewise.model.single_site.solution import MAX_LEVELS
 from sparewise.optimize.constraints import TARGET_TOLERANCE
 from sparewise.optimize.frontier.points import STOCK, Basis
 from sparewise.optimize.single_site.promises import Promises, SingleSites, site_promises
+from sparewise.supply.lead_times import BOUGHT_SHARE, RESUPPLY_DAYS
 
 _WITH_DEFAULTS = (
     "window_days",
     "direct_service_target",
     "window_service_target",
     "shared_rate_cv",
+    "lead_time_cv",
+    "scrap_rate",
     "min_order_quantity",
     "order_multiple",
     "order_cost",
@@ -69,10 +72,14 @@ def _with_policies(catalogue: Catalogue, basis: Basis) -> pl.DataFrame:
         pl.col("max_stock").fill_null(MAX_STOCK),
         order_units=pl.when(is_given).then(pl.lit([1])).otherwise("order_units"),
         order_weights=pl.when(is_given).then(pl.lit([1.0])).otherwise("order_weights"),
+        rate_cv=pl.when(is_given).then(0.0).otherwise("rate_cv"),
         top=pl.col("figures").list.get(pl.col("point") * basis.width + STOCK).cast(pl.Int64),
         quantity=pl.col("quantities").list.get("point").fill_null(1),
     )
-    parts = parts.with_columns(chances=pl.col("order_weights") / pl.col("order_weights").list.sum())
+    parts = parts.with_columns(
+        chances=pl.col("order_weights") / pl.col("order_weights").list.sum(),
+        shared_rate_cv=_shared_cv(),
+    )
     has_minimum = pl.max_horizontal("min_order_quantity", "order_multiple") > 1
     mean_size = (pl.col("order_units") * pl.col("chances")).list.sum()
     return parts.with_columns(
@@ -81,11 +88,21 @@ def _with_policies(catalogue: Catalogue, basis: Basis) -> pl.DataFrame:
     )
 
 
+def _shared_cv() -> pl.Expr:
+    """That of `Part.with_lead_time_in_rates`."""
+    own = pl.when("is_rate_given").then(0.0).otherwise("shared_rate_cv")
+    of_time = pl.col("lead_time_cv")
+    return pl.when(of_time > 0).then(((1 + own**2) * (1 + of_time**2) - 1).sqrt()).otherwise(own)
+
+
 def _is_simple() -> pl.Expr:
     """Whether `site_promises` applies: it takes one uncertain factor, and rising sizes."""
-    on_order = pl.col("demand_per_year") * pl.col("lead_time_days") / DAYS_PER_YEAR
+    on_order = pl.col("demand_per_year") * RESUPPLY_DAYS / DAYS_PER_YEAR
+    quicker = pl.min_horizontal("repair_days", "lead_time_days")
+    loses_window = BOUGHT_SHARE.is_between(0, 1, "none") & (quicker < pl.col("window_days"))
     return pl.all_horizontal(
         "is_complete",
+        ~loses_window,
         pl.col("demand_per_year") > 0,
         pl.max_horizontal("top", on_order) < MAX_LEVELS,
         pl.min_horizontal("shared_rate_cv", "rate_cv") == 0,
@@ -96,10 +113,7 @@ def _is_simple() -> pl.Expr:
 
 def _sites(parts: pl.DataFrame, rules: Rules) -> SingleSites:
     """Under the metric method, the demand is single units at a known rate."""
-    rate_cv = (
-        pl.when("is_rate_given").then(0.0).otherwise(pl.max_horizontal("shared_rate_cv", "rate_cv"))
-    )
-    parts = parts.with_columns(rate_cv=rate_cv)
+    parts = parts.with_columns(rate_cv=pl.max_horizontal("shared_rate_cv", "rate_cv"))
     if rules.method == "metric":
         parts = parts.with_columns(
             lines_per_year="demand_per_year", rate_cv=0.0, order_units=[1], chances=[1.0]
@@ -114,7 +128,7 @@ def _sites(parts: pl.DataFrame, rules: Rules) -> SingleSites:
     return SingleSites(
         orders_per_day=floats(parts["lines_per_year"]) / DAYS_PER_YEAR,
         units_per_day=floats(parts["demand_per_year"]) / DAYS_PER_YEAR,
-        lead_days=floats(parts["lead_time_days"]),
+        lead_days=floats(parts.select(RESUPPLY_DAYS).to_series()),
         wait_days=wait_days,
         rate_cvs=floats(parts["rate_cv"]),
         starts=np.append(0, np.array(parts["order_units"].list.len(), np.int64).cumsum()),
@@ -143,10 +157,10 @@ def _with_figures(parts: pl.DataFrame, promises: Promises, rules: Rules) -> pl.D
         columns[prefix + "on_hand"] = on_hand
 
     # An order of u units triggers a purchase with the chance min(u, Q) / Q.
-    sizes = parts.select("sku", "quantity", "order_units", "chances").explode(
-        "order_units", "chances"
-    )
-    capped = pl.min_horizontal("order_units", "quantity") * pl.col("chances") / pl.col("quantity")
+    sizes = parts.select("sku", "quantity", "order_units", "chances", bought=BOUGHT_SHARE)
+    sizes = sizes.explode("order_units", "chances")
+    units = pl.col("order_units") * pl.col("bought")
+    capped = pl.min_horizontal(units, "quantity") * pl.col("chances") / pl.col("quantity")
     shares = (
         sizes.group_by("sku", maintain_order=True).agg(capped.alias("share"))["share"].list.sum()
     )
@@ -175,7 +189,7 @@ def _cost(prefix: str) -> pl.Expr:
 def _plan_columns(rules: Rules) -> list[pl.Expr]:
     """The columns of `PlanRow` that the parts lack, but for those of METRIC."""
     rate = pl.col("demand_per_year") / DAYS_PER_YEAR
-    on_order = rate * pl.col("lead_time_days")
+    on_order = rate * RESUPPLY_DAYS
     mean_position = pl.col("top") + 1 - (pl.col("quantity") + pl.col("step")) / 2
     owed = (on_order - mean_position + pl.col("on_hand")).clip(0.0)
     derived = {

@@ -14,6 +14,7 @@ from sparewise.demand.estimate import Estimates
 from sparewise.inputs.bundle import Inputs
 from sparewise.model.network import COST, Floats
 from sparewise.optimize.frontier.points import STOCK, Flags
+from sparewise.supply.lead_times import BOUGHT_SHARE
 
 MOVES_SCHEMA = pl.Schema({"sku": pl.String(), "direction": pl.Int32(), "moved_on": pl.Date()})
 
@@ -42,8 +43,12 @@ def part_standing(
         (pl.col("cause") != "demand") | pl.col("is_rate_given")
     )
     is_recent = pl.col("moved_on") > inputs.as_of - timedelta(days=_MEMORY_DAYS)
+    # A pool of repairable units runs down only by its scrap.
+    used_up = rates.join(inputs.parts, on="sku").select(
+        "sku", pl.col("demand_per_year") * BOUGHT_SHARE
+    )
     return (
-        earlier.join(rates.select("sku", "demand_per_year"), on="sku")
+        earlier.join(used_up, on="sku")
         .join(_owned_units(inputs, successors), on="sku", how="left")
         .with_columns(
             pl.when(is_recent).then(pl.col("direction", "moved_on")),
@@ -117,12 +122,14 @@ def _owned_units(inputs: Inputs, successors: pl.DataFrame) -> pl.DataFrame:
         return pl.DataFrame(schema=schema)
     is_purchase = pl.col("from_location").is_null()
     is_shipped = pl.col("is_shipped")
-    held = inputs.stock.select("sku", owned=pl.col("on_hand") - pl.col("backorders"), cancellable=0)
+    units = pl.col("on_hand") + pl.col("unserviceable") - pl.col("backorders")
+    held = inputs.stock.select("sku", owned=units, cancellable=0)
+    is_fixed = is_shipped | pl.col("is_firm") | pl.col("is_repair")
     # An unshipped transfer is still in its sender's stock.
     coming = inputs.open_orders.filter(is_purchase | is_shipped).select(
         "sku",
         owned="quantity",
-        cancellable=pl.when(is_shipped | pl.col("is_firm")).then(0).otherwise("quantity"),
+        cancellable=pl.when(is_fixed).then(0).otherwise("quantity"),
     )
     family = "current_sku" if inputs.settings.actions.use_up_superseded else "sku"
     return (

@@ -23,7 +23,6 @@ from sparewise.model.part import DAYS_PER_YEAR
 _FAST_ORDERS = 60
 _MOST_FAST_MOVERS = 2_000
 _FAST_STRICTNESS = 2.0
-_WHOLE_STEP = 0.9
 # A trend is continued for at most this long.
 _LONGEST_TREND_DAYS = 182
 # The orders of a part that came into use in a low season are raised by at most the inverse of this.
@@ -112,7 +111,7 @@ class ActivityFinder:
         self._groups = groups
         count = len(self._group_of_series)
         # A month that has only begun would make the fits swing from night to night.
-        is_whole = timeline.days > _WHOLE_STEP * timeline.step_days
+        is_whole = np.arange(len(timeline)) >= timeline.is_unfinished
         self._by_series = Tallies(
             *(each * is_whole for each in cells.by_series(self.series, count))
         )

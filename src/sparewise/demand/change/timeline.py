@@ -21,11 +21,13 @@ _MONTHLY_GRAIN = 20
 class Timeline:
     """Step 0 is the latest. Step `s` holds the ages, in days, from `edges[s]` up to `edges[s + 1]`.
 
-    `days` are those of each step in which demand was recorded.
+    `days` are those of each step in which demand was recorded. The latest may be one that
+    `is_unfinished`.
     """
 
     edges: Floats
     days: Floats
+    is_unfinished: bool = False
 
     @classmethod
     def of(cls, history: History, grain: float) -> Self:
@@ -38,7 +40,8 @@ class Timeline:
             # The as-of date is inside a period, whose total is either there in full or not at all.
             days[0] = history.period_days * (history.age.min() < edges[1])
         days[0] = max(days[0] - history.unfinished_days, min(days[0], 1.0))
-        return cls(edges, days)
+        is_mid_month = grain > _MONTHLY_GRAIN and (history.as_of + timedelta(days=1)).day > 1
+        return cls(edges, days, is_mid_month or history.unfinished_days > 0)
 
     def __len__(self) -> int:
         return len(self.days)

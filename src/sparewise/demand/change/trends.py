@@ -19,6 +19,8 @@ REPEATED_SHARES = (0.5, 0.75)
 # A change of less than the first share is not worth moving levels for. It counts in full at the
 # second.
 NOTABLE_CHANGES = (0.07, 0.14)
+# A trend is judged by its change over so many years.
+_NOTABLE_YEARS = 1.5
 _FEWEST_QUARTERS = 5
 _LOWEST_INDEX = 0.25
 
@@ -58,7 +60,7 @@ def fit_slopes(tallies: Tallies, timeline: Timeline) -> Trends:
     significance = np.interp(_deviance(tallies, line, years), DEVIANCES, (0.0, 1.0))
     is_later = timeline.ages < min(DAYS_PER_YEAR, timeline.edges[-1] / 3)
     repeated = np.interp(_repeated_share(tallies, years, is_later), REPEATED_SHARES, (0.0, 1.0))
-    size = np.interp(np.abs(line.slope * years[-1]), NOTABLE_CHANGES, (0.0, 1.0))
+    size = np.interp(np.abs(line.slope) * _NOTABLE_YEARS, NOTABLE_CHANGES, (0.0, 1.0))
     trust = (significance * repeated * size)[:, None]
     fit = (1 + trust * (line.at(np.append(years, [0.0, 1.0])) - 1)).clip(min=_LOWEST_INDEX)
     now, next_year = fit[:, -2:].T

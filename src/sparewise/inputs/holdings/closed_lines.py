@@ -69,7 +69,7 @@ def mark_as_shipped(listing: Listing, is_shipped: pl.Expr) -> None:
     sheet = listing.sheet
     if len(sheet.rows.filter(is_shipped)):
         marks = pl.when(is_shipped).then(pl.lit("true")).otherwise(cells_of(sheet, "is_shipped"))
-        listing.write("is_shipped", marks)
+        listing.sheet.write("is_shipped", marks)
 
 
 def doubt_short_receipts(listing: Listing) -> None:

@@ -1,8 +1,8 @@
 """A file of stock or open orders while it is being read, and ways to pick its columns and rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 import polars as pl
@@ -16,6 +16,7 @@ from sparewise.inputs.sheets.fitting import numbers_in, sample
 from sparewise.inputs.sheets.headers import Match, is_of_kind, positions_of
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.tables.unit_conversion import UnitFactors
+from sparewise.inputs.values.codes import Codes
 from sparewise.inputs.values.convert import IS_BAD
 from sparewise.inputs.vocabulary import HeaderKind, Pattern, says
 
@@ -26,16 +27,23 @@ class Listing:
 
     By position, `taken_off` has the columns whose units the amount includes and that do not count,
     and `explained` those that need no question. `doubts` has rows that may be misread, and why.
+
+    `failed_rows` await repair. They are of `repairable` parts, whose codes `skus` matches. The
+    parts that have such rows and no repair time are `unrepairable`.
     """
 
     sheet: Sheet
     amount: str
     today: date
     factors: UnitFactors
+    skus: Codes
+    repairable: Collection[str]
     taken_off: list[int] = field(default_factory=list)
     explained: set[int] = field(default_factory=set)
     doubts: list[tuple[pl.Series, str]] = field(default_factory=list)
     available: int | None = None
+    failed_rows: list[int] = field(default_factory=list)
+    unrepairable: set[str] = field(default_factory=set)
 
     @property
     def is_stock(self) -> bool:
@@ -81,15 +89,6 @@ class Listing:
     def take(self, name: str, position: int) -> None:
         """Read the column at this position as a declared one."""
         self.sheet.chosen[name] = Match(position, 0, None)
-
-    def write(self, name: str, cells: pl.Expr) -> None:
-        """Give a declared column these cells. It is added if the file lacks it."""
-        sheet = self.sheet
-        if name not in sheet.chosen:
-            names = sheet.header.names
-            self.take(name, len(names))
-            sheet.header = replace(sheet.header, names=[*names, name])
-        sheet.rows = sheet.rows.with_columns(cells.alias(str(sheet.chosen[name].position)))
 
     def naming(self, name: str, header: str) -> Choice:
         """The answer that reads this header as a declared column."""

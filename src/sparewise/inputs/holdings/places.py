@@ -160,7 +160,7 @@ def _join_transit_legs(listing: Listing) -> None:
         pairs[ROW], pairs["sender_first"], default=None, return_dtype=pl.String
     )
     mark_as_shipped(listing, is_second & sender.is_null())
-    listing.write(
+    listing.sheet.write(
         "from_location", pl.when(is_second).then(sender).otherwise(cells_of(sheet, "from_location"))
     )
     sheet.leave_out(pl.col(ROW).is_in(pairs[f"{ROW}_first"].implode()), "first legs of transfers")
@@ -178,7 +178,7 @@ def write_location_codes(listing: Listing, places: Places) -> None:
         unmatched = distinct.filter(codes.match(distinct).codes.is_null())
         found = {cell: site for cell, site in places.find(unmatched).items() if site}
         if found:
-            listing.write(name, pl.col(cells.name).replace(found))
+            listing.sheet.write(name, pl.col(cells.name).replace(found))
             cell = min(found)
             sheet.forms.append(f'{name} matched by name, as "{clean(cell)}" to "{found[cell]}"')
 

@@ -1,6 +1,6 @@
 """Reads the stock and the open orders, if there is a stock file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import date
 
 import polars as pl
@@ -22,7 +22,11 @@ from sparewise.settings.inputs import TableOptions
 
 
 def read_holdings(
-    reader: TableReader, sites: pl.Series, factors: UnitFactors, today: date | None = None
+    reader: TableReader,
+    sites: pl.Series,
+    factors: UnitFactors,
+    today: date | None = None,
+    repairable: Collection[str] = (),
 ) -> tuple[Holdings | None, dict[str, int]]:
     """The holdings, and the number of rows in each table's file. `sites` has the depot first.
 
@@ -37,7 +41,9 @@ def read_holdings(
     def read(table: Table, amount: str, steps: Callable[[Listing, Places], None]) -> Master:
         def prepare(sheet: Sheet) -> None:
             rows_in_files[table.name] = len(sheet.rows)
-            listings[table.name] = Listing(sheet, amount, today or date.today(), factors)
+            skus = reader.known_codes(table)["sku"]
+            day = today or date.today()
+            listings[table.name] = Listing(sheet, amount, day, factors, skus, repairable)
             steps(listings[table.name], places)
             if not sources["locations"]:
                 take_as_one_site(sheet)

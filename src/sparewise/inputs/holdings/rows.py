@@ -3,7 +3,7 @@
 import re
 
 from sparewise.inputs.cells import fold
-from sparewise.inputs.holdings import closed_lines, measures, places, repeats, totals
+from sparewise.inputs.holdings import closed_lines, failed_units, measures, places, repeats, totals
 from sparewise.inputs.holdings.amounts import examine_amounts, take_remainder
 from sparewise.inputs.holdings.listing import (
     Listing,
@@ -14,6 +14,7 @@ from sparewise.inputs.holdings.listing import (
     where,
 )
 from sparewise.inputs.holdings.places import Places
+from sparewise.inputs.holdings.repair_orders import mark_repairs
 from sparewise.inputs.holdings.statuses import examine_statuses, leave_out_by_value
 from sparewise.inputs.holdings.unserviceable import leave_out_expired, leave_out_unserviceable
 from sparewise.inputs.movements.sites import is_in_base_units
@@ -36,10 +37,14 @@ def prepare_stock(listing: Listing, sites: Places) -> None:
     for position in of_kinds(sheet, ("special_stock",)):
         leave_out_by_value(sheet, position, _is_special, "rows of special stock")
     places.leave_out_elsewhere(listing)
-    leave_out_unserviceable(listing)
+    failed_units.doubt_failed_column(listing)
+    failed_units.mark_failed_rows(listing)
+    with failed_units.apart(listing):
+        leave_out_unserviceable(listing)
     leave_out_expired(listing)
     repeats.doubt_repeated_batches(listing)
     _examine(listing, sites)
+    failed_units.take_failed_column(listing)
 
 
 def prepare_orders(listing: Listing, sites: Places) -> None:
@@ -50,7 +55,7 @@ def prepare_orders(listing: Listing, sites: Places) -> None:
         repeats.fill_order_heads(sheet)
     if "quantity" not in sheet.chosen:
         # The settings give it a default, which fills these blank cells.
-        listing.write("quantity", cells_of(sheet, "quantity"))
+        listing.sheet.write("quantity", cells_of(sheet, "quantity"))
     take_remainder(listing)
     if is_in_base_units(sheet):
         sheet.chosen = {
@@ -63,6 +68,7 @@ def prepare_orders(listing: Listing, sites: Places) -> None:
     sheet.leave_out(is_nil, "lines with nothing to come")
     totals.leave_out_totals(sheet, "quantity")
     closed_lines.mark_shipped(listing)
+    mark_repairs(sheet)
     if "sku" in sheet.chosen and not sheet.is_named("sku"):
         sheet.leave_out(cells_of(sheet, "sku").is_null(), "lines with no part")
     places.find_location_columns(listing, sites)
@@ -81,8 +87,9 @@ def _examine(listing: Listing, sites: Places) -> None:
         measures.examine_units(listing)
         measures.examine_packs(listing)
     examine_amounts(listing)
-    if has_unread:
-        examine_statuses(listing)
+    with failed_units.apart(listing):
+        if has_unread and len(listing.sheet.rows):
+            examine_statuses(listing)
 
 
 def _is_special(value: str) -> bool:

@@ -8,6 +8,7 @@ import polars as pl
 from sparewise.errors import InputError
 from sparewise.inputs.bundle import CONVERTED
 from sparewise.inputs.cells import BLANK_WORDS, ROW
+from sparewise.inputs.holdings.failed_units import settle_failed_units
 from sparewise.inputs.holdings.listing import Listing
 from sparewise.inputs.holdings.reconciling import HoldingAccount
 from sparewise.inputs.sheets.headers import Match
@@ -29,6 +30,7 @@ _ORDER_COLUMNS = (
     "is_shipped",
     "is_firm",
     "ordered_on",
+    "is_repair",
 )
 
 
@@ -61,6 +63,9 @@ def settle_holdings(
         _settle_locations(master, sites)
         if listing := listings.get(master.table.name):
             _take_off(master, listing, account)
+    if "stock" in listings:
+        settle_failed_units(stock, listings["stock"])
+        stock_account.note("unserviceable units")
     kept_in = _units_kept_in(stock, factors)
     to_come = _orders(orders, sites, factors, kept_in, order_account)
     shelves = _stock(stock, to_come, factors, kept_in, stock_account)
@@ -158,12 +163,13 @@ def _stock(
     on_hand = pl.col("on_hand")
     owed = pl.col("backorders")
     stock.set_aside(owed < 0, "backorders", "Units owed cannot be below zero.")
-    _convert(stock, factors, kept_in, "on_hand", "backorders", "reserved_for_orders")
+    amounts = ("on_hand", "backorders", "reserved_for_orders", "unserviceable")
+    _convert(stock, factors, kept_in, *amounts)
     account.note(CONVERTED)
     stock.warn(on_hand < 0, "on_hand", "The stock is below zero, and is read as units owed.")
-    sums = pl.col("on_hand", "backorders", "reserved_for_orders").sum().round(_DECIMALS)
+    sums = pl.col(amounts).sum().round(_DECIMALS)
     promised = (
-        to_come.filter(~pl.col("is_shipped"))
+        to_come.filter(~pl.col("is_shipped"), ~pl.col("is_repair"))
         .group_by("sku", location="from_location")
         .agg(promised=pl.col("quantity").sum())
     )
@@ -174,6 +180,7 @@ def _stock(
         *_SITE,
         on_hand.clip(0).floor().cast(pl.Int64),
         (owed + for_customers + (-on_hand).clip(0)).ceil().cast(pl.Int64),
+        pl.col("unserviceable").floor().cast(pl.Int64),
     )
 
 
@@ -209,7 +216,10 @@ def _orders(
         orders.warn(
             is_unknown & (not orders.is_harmless("from_location")), "from_location", message
         )
-    orders.rows = orders.rows.with_columns(matched)
+    # A repair that has a sender returns failed units to the depot. Any other is at the workshop.
+    is_repair = pl.col("is_repair").fill_null(False)
+    is_return = (matched != sites[0]) & (pl.col("location") == sites[0])
+    orders.rows = orders.rows.with_columns(pl.when(~is_repair | is_return).then(matched), is_repair)
     # A move between two shelves of one site changes nothing, until it has left the first.
     is_shipped = pl.col("is_shipped").fill_null(False)
     is_in_place = sender.eq_missing(pl.col("location")) & ~is_shipped

@@ -68,7 +68,7 @@ def leave_out_by_value(
     sheet: Sheet, position: int, is_meant: Callable[[str], bool], what: str
 ) -> None:
     """Leave out the rows with a value that is meant, unless `counted` names it."""
-    sheet.leave_out(where(sheet, position, is_meant) & ~_is_counted(sheet, position), what)
+    sheet.leave_out(where(sheet, position, is_meant) & ~is_counted(sheet, position), what)
 
 
 def examine_statuses(listing: Listing) -> None:
@@ -90,7 +90,8 @@ def examine_statuses(listing: Listing) -> None:
                 raise _split_question(listing, header, totals)
 
 
-def _is_counted(sheet: Sheet, position: int) -> pl.Expr:
+def is_counted(sheet: Sheet, position: int) -> pl.Expr:
+    """Whether the setting `counted` names a row's value in this column."""
     header = sheet.header.names[position]
     given = sheet.options.counted
     own = {name: values for name, values in given.items() if positions_of(name, [header])}
@@ -105,7 +106,7 @@ def _counts(listing: Listing, value: str) -> bool:
 
 def _unknown_values(listing: Listing, position: int, totals: Mapping[str, Totals]) -> list[str]:
     sheet = listing.sheet
-    counted = set(values_of(sheet.rows.filter(_is_counted(sheet, position))[str(position)]))
+    counted = set(values_of(sheet.rows.filter(is_counted(sheet, position))[str(position)]))
     return [
         value
         for value in totals
@@ -172,13 +173,16 @@ def _status_question(
 ) -> OpenQuestionError:
     sheet = listing.sheet
     adding = partial(_adding, sheet, header=header, values=list(unknown))
-    return OpenQuestionError(
+    message = (
         f'{sheet.name}: "{header}" holds a status whose meaning is not known: '
         f"{describe_totals(unknown)}. Name each value in counted if its rows are "
-        f"{_meaning(listing)}, and in drop if they are not.",
-        [adding("drop"), adding("counted")],
-        is_guess=True,
+        f"{_meaning(listing)}, and in drop if they are not."
     )
+    choices = [adding("drop"), adding("counted")]
+    if listing.is_stock and listing.repairable:
+        message += " Name it in unserviceable if they await repair."
+        choices.append(adding("unserviceable"))
+    return OpenQuestionError(message, choices, is_guess=True)
 
 
 def _split_question(

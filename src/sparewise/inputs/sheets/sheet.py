@@ -2,7 +2,7 @@
 
 import difflib
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -101,6 +101,13 @@ class Sheet:
         """The position of the first unread header with one of these names."""
         keys = {header_key(name) for name in names}
         return next((p for p, name in self.unused.items() if header_key(name) in keys), None)
+
+    def write(self, name: str, cells: pl.Expr) -> None:
+        """Give a declared column these cells. It is added if the file lacks it."""
+        if name not in self.chosen:
+            self.chosen[name] = Match(len(self.header.names), 0, None)
+            self.header = replace(self.header, names=[*self.header.names, name])
+        self.rows = self.rows.with_columns(cells.alias(str(self.chosen[name].position)))
 
     def leave_out(self, is_out: pl.Expr, what: str) -> None:
         """Remove rows that are no errors. `what` describes them to the user."""

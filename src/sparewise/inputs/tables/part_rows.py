@@ -13,6 +13,7 @@ from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.tables.declarations import LOCATION
 from sparewise.inputs.tables.life_cycle.status import read_statuses
 from sparewise.inputs.tables.masters import Master
+from sparewise.inputs.tables.repairable import prepare_repair_columns
 from sparewise.inputs.values.codes import Codes
 from sparewise.inputs.values.convert import IS_BAD
 from sparewise.inputs.vocabulary import says
@@ -20,6 +21,7 @@ from sparewise.inputs.vocabulary import says
 _SKU = pl.col("sku")
 _BY_SUPPLIER = {"lead_time_days", "unit_cost", "price_unit", "cost_unit", "buying_unit"}
 _BY_SUPPLIER |= {"min_order_quantity", "max_order_quantity", "order_multiple", "order_cost"}
+_BY_SUPPLIER |= {"supplier", "repair_days", "scrap_rate", "repair_cost"}
 _CHOICES = 3
 
 
@@ -27,6 +29,7 @@ def prepare_parts(sheet: Sheet) -> None:
     """Settle what only the headers and the other columns can."""
     _share_purchase_unit(sheet)
     read_statuses(sheet)
+    prepare_repair_columns(sheet)
     if "is_stocked" not in sheet.chosen and "is_stocked" not in sheet.options.columns:
         _read_item_types(sheet)
     if "is_stocked" in sheet.chosen:  # labour has no lead time, and needs none
@@ -117,7 +120,12 @@ def _keep(parts: Master, is_chosen: pl.Expr, which: str) -> None:
 
 def _settle_by_column(parts: Master, sheet: Sheet) -> None:
     """An unread column that tells a part's rows apart may name its suppliers, or other plants."""
-    names = [name for name in parts.table.names if name != "sku"]
+    names = [name for name in parts.table.names if name not in ("sku", "supplier")]
+    columns = parts.unread()
+    if "supplier" in sheet.chosen:
+        columns[sheet.header_of("supplier")] = parts.rows["supplier"].fill_null("")
+        # Rows that differ in nothing else are no conflict.
+        parts.rows = parts.rows.with_columns(pl.col("supplier").min().over("sku", *names))
     is_conflicting = (pl.struct(names).n_unique().over("sku") > 1) & ~pl.col(IS_BAD).any().over(
         "sku"
     )
@@ -125,7 +133,7 @@ def _settle_by_column(parts: Master, sheet: Sheet) -> None:
     conflicting = marked.filter("is_conflicting")
     separating = [
         (header, values)
-        for header, values in parts.unread().items()
+        for header, values in columns.items()
         if len(conflicting)
         and not conflicting.select("sku", values.filter(marked["is_conflicting"]))
         .is_duplicated()

@@ -136,4 +136,5 @@ def known_by(rows: pl.DataFrame, table: Table, day: date) -> pl.DataFrame:
     """The rows that were known on this day. A row without a date always was."""
     if table.known_from is None:
         return rows
+    rows = rows.with_columns(pl.when(pl.col(name) <= day).then(name) for name in table.known_later)
     return rows.filter((pl.col(table.known_from) <= day).fill_null(True))

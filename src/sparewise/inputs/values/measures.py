@@ -71,6 +71,9 @@ def _problem(column: Column, decimal: str | None) -> pl.Expr:
     problem = pl.when(value.is_null()).then(
         pl.lit(f"is not a number. Give {what}, such as {example}.")
     )
+    if column.may_be_whole:
+        message = "is not a share from 0 to 1. Give one such as 0.15 or 15%."
+        return problem.when((value < 0) | (value > 1)).then(pl.lit(message))
     if column.kind == "share":
         message = "is not a share from 0 up to but not including 1. Give one such as 0.95 or 95%."
         return problem.when((value < 0) | (value >= 1)).then(pl.lit(message))

@@ -83,6 +83,7 @@ class RuleRun(SimulationRun):
     def evaluation(self) -> Evaluation:
         """The figures so far, with the purchase orders that were counted."""
         purchases = sum(self._part.lines_per_year) * self._purchase_orders / max(self._lines, 1)
+        purchases *= self._part.bought_share
         return replace(
             super().evaluation(),
             order_quantity=int(self._rules.base_stocks[0] - self._rules.reorder_points[0]),

@@ -57,7 +57,7 @@ def site_evaluation(
     """What `summary.summarise` would give, in a tenth of its time. Centres only hold stock."""
     direct, window, line_direct, line_window = (max(1 - loss, 0.0) for loss in figures[:-1])
     rate = part.depot.demand_per_year / DAYS_PER_YEAR
-    on_order = rate * part.lead_time_days
+    on_order = rate * part.resupply_days
     mean_position = profile[0] + 1 - (quantity + step) / 2
     owed = max(on_order - mean_position + figures.on_hand, 0.0)
     lines = part.lines_per_year[0]
@@ -80,7 +80,8 @@ def site_evaluation(
     )
     levels = zip(part.centres, profile[1:], strict=True)
     centres = [_idle_centre(centre.name, level) for centre, level in levels]
-    purchases = lines if quantity == 1 else float(purchase_orders_per_year(part, quantity))
+    is_each_line = quantity == 1 and part.repair_days is None
+    purchases = lines if is_each_line else float(purchase_orders_per_year(part, quantity))
     return Evaluation(
         evaluator=evaluator,
         use_laterals=False,

@@ -35,6 +35,7 @@ class SiteLaw(NamedTuple):
     @classmethod
     def of(cls, part: Part, wait_days: float) -> Self:
         """The law of the depot's own demand, if a customer may wait so long for a unit on order."""
+        part = part.with_lead_time_in_rates()
         if part.depot.is_rate_given:
             return cls.of_single_units(part, wait_days)
         total = sum(part.order_sizes.weights)
@@ -46,7 +47,7 @@ class SiteLaw(NamedTuple):
                 chances[size] = chances.get(size, 0.0) + weight / total
         narrow_cv, wide_cv = sorted((part.shared_rate_cv, part.depot.rate_cv))
         return cls(
-            *_mean_orders(part.lines_per_year[0], part.lead_time_days, wait_days),
+            *_mean_orders(part.lines_per_year[0], part.resupply_days, wait_days),
             sizes=tuple(chances),
             chances=tuple(chances.values()),
             narrow_cv=narrow_cv,
@@ -56,7 +57,7 @@ class SiteLaw(NamedTuple):
     @classmethod
     def of_single_units(cls, part: Part, wait_days: float) -> Self:
         """The same demand as the paper takes it: single units at a known rate."""
-        return cls(*_mean_orders(part.depot.demand_per_year, part.lead_time_days, wait_days))
+        return cls(*_mean_orders(part.depot.demand_per_year, part.resupply_days, wait_days))
 
     @property
     def is_plain(self) -> bool:

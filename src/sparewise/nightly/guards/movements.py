@@ -4,7 +4,7 @@ Nobody reports receipts, or whether yesterday's list was done. So each movement 
 happened is allowed for, and only what none of them accounts for is *unexplained*.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.warehouse.runs import utc_now
 
 _SITE = ["sku", "location"]
-_LINE = [*_SITE, "order_id", "due_on", "from_location"]
+_LINE = [*_SITE, "order_id", "due_on", "from_location", "is_repair"]
 _SITE_FIGURES = [*_SITE, "on_hand", "on_hand_before", "used", "promised"]
 _IS_PURCHASE = pl.col("from_location").is_null()
 _QUANTITY = pl.col("quantity")
@@ -97,6 +97,8 @@ def measure_movements(
     last: LastNight, now: Snapshot, inputs: Inputs, rates: pl.DataFrame, current: pl.DataFrame
 ) -> Movements:
     """`rates` are the catalogue's sites, and `current` has each `sku` with its `current_sku`."""
+    last = replace(last, snapshot=_without_returns(last.snapshot))
+    now = _without_returns(now)
     before = last.snapshot
     successors = current.select("sku", "current_sku").join(now.positions, on="sku", how="semi")
     # A new code for an old part may have been given the old one's stock.
@@ -112,6 +114,7 @@ def measure_movements(
         delivered=pl.when(_IS_PURCHASE).then("closed"),
         transferred=pl.when(~_IS_PURCHASE).then("closed"),
         grown="grown",
+        repaired=pl.when("is_repair").then("closed"),
     )
     is_open = pl.col("location").is_in(open_sites(inputs.locations, inputs.as_of).implode())
     is_old = pl.col("location").is_in(before.positions["location"].unique().implode())
@@ -125,7 +128,10 @@ def measure_movements(
         sites = sites.with_columns(
             used=pl.max_horizontal("demand", "unseen_demand") + pl.col("backorders_before"),
             # What a closed site had may be anywhere or gone, and a new site brings its own stock.
-            released=pl.when(~is_open).then(pl.col("on_hand_before") + pl.col("delivered")),
+            # A repair that has ended may have scrapped its units.
+            released=pl.when(~is_open)
+            .then(pl.col("on_hand_before") + pl.col("delivered"))
+            .otherwise("repaired"),
             brought=pl.when(~is_old).then("on_hand"),
         )
         by_part.append(sites.drop("location").group_by("sku").sum())
@@ -134,6 +140,12 @@ def measure_movements(
     parts = _unexplained(pl.concat(by_part), has_shipments=has_shipments)
     parts = parts.join(inputs.parts.select("sku", "unit_cost"), on="sku")
     return Movements(pl.concat(by_site), parts.sort("sku"), lines)
+
+
+def _without_returns(snapshot: Snapshot) -> Snapshot:
+    """Failed units on their way to the depot are in nobody's usable stock."""
+    orders = snapshot.open_orders.filter(_IS_PURCHASE | ~pl.col("is_repair"))
+    return snapshot._replace(open_orders=orders)
 
 
 def _lines(before: pl.DataFrame, now: pl.DataFrame) -> pl.DataFrame:
@@ -178,7 +190,7 @@ def _facts(
         listed = actions.select(
             "sku",
             location=pl.when(is_move).then("from_location").otherwise("to_location"),
-            to_buy=pl.when(action == "buy").then(_QUANTITY),
+            to_buy=pl.when(action.is_in(["buy", "repair"])).then(_QUANTITY),
             to_cancel=pl.when((action == "cancel") & _IS_PURCHASE).then(_QUANTITY),
             to_send=pl.when(is_move).then(_QUANTITY),
         )

@@ -5,6 +5,7 @@ It has a point close to the best at every price, so it is never extended at the 
 
 import numpy as np
 
+from sparewise.model.lots import purchase_orders_per_year
 from sparewise.model.network import COST, Floats, Ints
 from sparewise.model.single_site.table import LINES_DIRECT, ON_HAND, UNITS_DIRECT, policy_figures
 from sparewise.optimize.frontier.points import (
@@ -61,7 +62,8 @@ def single_site_frontier(
         # A part with a minimum order may also go unstocked.
         quantities = np.append(quantities, 1)
         tops = np.append(tops, 0)
-        costs = np.append(costs, problem.part.order_cost * problem.part.lines_per_year[0])
+        purchases = purchase_orders_per_year(problem.part, 1)
+        costs = np.append(costs, problem.part.order_cost * purchases)
         losses = np.append(losses, [[1.0, 1.0]], axis=0)
     frontier = _points(problem, basis, quantities, tops, costs, losses)
     frontier.is_floor[0] = floor is not None

@@ -29,7 +29,7 @@ def compare_with_metric(
         *problem.depot_bounds,
         quantity,
         part.depot.demand_per_year / DAYS_PER_YEAR,
-        part.lead_time_days,
+        part.resupply_days,
         problem.wait_days,
         max_losses,
     )

@@ -4,8 +4,9 @@ const ACTION_ROWS = 10;
 
 const actions = await unpack("actions");
 
-function route(_, { from_location: from, to_location: to, topic }) {
-  return topic === "waiting customer" ? to : `${from ?? "Supplier"} → ${to}`;
+function route(_, { from_location: from, to_location: to, topic, action }) {
+  const source = action === "repair" ? "Workshop" : "Supplier";
+  return topic === "waiting customer" ? to : `${from ?? source} → ${to}`;
 }
 
 function actionName(kind, { order_id: order }) {

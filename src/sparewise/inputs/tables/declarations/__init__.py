@@ -12,6 +12,7 @@ from sparewise.inputs.tables.declarations.history import DEMAND, STOCKOUTS
 from sparewise.inputs.tables.declarations.holdings import OPEN_ORDERS, REMAINDER_NAMES, STOCK
 from sparewise.inputs.tables.declarations.network import LANES, LOCATIONS, PART_LOCATIONS
 from sparewise.inputs.tables.declarations.parts import PARTS, UNITS
+from sparewise.inputs.tables.declarations.receipts import RECEIPTS
 
 __all__ = [
     "DEMAND",
@@ -21,6 +22,7 @@ __all__ = [
     "OPEN_ORDERS",
     "PARTS",
     "PART_LOCATIONS",
+    "RECEIPTS",
     "REMAINDER_NAMES",
     "SKU",
     "STOCK",
@@ -43,5 +45,6 @@ TABLES = {
         STOCKOUTS,
         STOCK,
         OPEN_ORDERS,
+        RECEIPTS,
     )
 }

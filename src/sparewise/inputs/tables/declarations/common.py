@@ -35,6 +35,17 @@ LOCATION = Column(
 )
 
 
+SUPPLIER = Column(
+    "supplier",
+    "text",
+    "Whom it is bought from. Its other parts' receipts then say something of this one.",
+    "Acme",
+    "Vendor, Default Supplier, Preferred Supplier, Preferred Vendor, Vendor No., Supplier Code, "
+    "Supplier ID, Vendor ID, LIFNR, Lieferant, Buy-from Vendor No., Supplier Name, Vendor Name",
+    is_tentative=True,
+)
+
+
 BASE_UNIT_NAMES = "Base Unit of Measure, Base Unit, Base UoM, BUn, MEINS, BME"
 STOCK_UNIT_NAMES = "Stock UoM, Stock Unit"
 UNIT_NAMES = "Unit of Measure, UoM, Issue Unit, Mengeneinheit, Einheit"

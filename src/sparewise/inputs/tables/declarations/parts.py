@@ -10,6 +10,7 @@ from sparewise.inputs.columns import (
 )
 from sparewise.inputs.tables.declarations.common import (
     SKU,
+    SUPPLIER,
     UNIT,
 )
 
@@ -31,7 +32,7 @@ PARTS = Table(
         Column(
             "lead_time_days",
             "days",
-            "From the supplier or repair shop to the depot.",
+            "From the supplier to the depot.",
             "42",
             "Lead Time, Planned Delivery Time, Planned Deliv. Time, Pl. Deliv. Time, PLIFZ, PDT, "
             "Planlieferzeit, DELIVERYTIME, Delivery Lead Time, Supplier Lead Time, Vendor Lead "
@@ -236,6 +237,35 @@ PARTS = Table(
             replan_cause="order terms",
             label="Cost of an order",
         ),
+        Column(
+            "repair_days",
+            "days",
+            "From a failure until the unit is usable at the depot. It makes the part repairable.",
+            "30",
+            "Repair Time, Repair Lead Time, Repair Turnaround Time, Repair Turnaround, Repair TAT, "
+            "Repair Cycle Time, Reparaturzeit, Reparaturdauer > Turnaround Time, TAT",
+            replan_cause="lead time",
+            label="Repair time in days",
+        ),
+        Column(
+            "scrap_rate",
+            "share",
+            "The share of a repairable part's failed units that never come back usable.",
+            "0.15",
+            "Scrap, Condemnation Rate, BER Rate, Washout Rate, Ausschussquote",
+            default=0.0,
+            replan_cause="lead time",
+            label="Scrap rate",
+            may_be_whole=True,
+        ),
+        Column(
+            "repair_cost",
+            "money",
+            "Of repairing one unit.",
+            "450",
+            "Repair Price, Cost of Repair, Reparaturkosten",
+        ),
+        SUPPLIER,
     ),
     presence="required",
     key=("sku",),

@@ -19,7 +19,13 @@ from sparewise.inputs.values.convert import IS_BAD
 from sparewise.inputs.vocabulary import unit_key
 
 _SKU = pl.col("sku")
-_PER_UNIT = ("unit_cost", "holding_cost_per_year", "pipeline_cost_per_year", "weight_kg")
+_PER_UNIT = (
+    "unit_cost",
+    "holding_cost_per_year",
+    "pipeline_cost_per_year",
+    "weight_kg",
+    "repair_cost",
+)
 _DECIMALS = 6
 
 
@@ -99,7 +105,9 @@ class Chains:
             return (pl.col(name) * self._scale).round(_DECIMALS)
 
         stock = inputs.stock.with_columns(
-            scaled("on_hand").floor().cast(pl.Int64), scaled("backorders").ceil().cast(pl.Int64)
+            scaled("on_hand").floor().cast(pl.Int64),
+            scaled("unserviceable").floor().cast(pl.Int64),
+            scaled("backorders").ceil().cast(pl.Int64),
         )
         orders = inputs.open_orders.with_columns(scaled("quantity").floor().cast(pl.Int64))
         orders = orders.filter(pl.col("quantity") > 0)

@@ -64,6 +64,25 @@ SCRAP_RATE = 0.15
 # By family: its supplier, and how many times the stated lead time that supplier really takes.
 SUPPLIERS = {"BRG": ("Bearing supplier", 1.35), "VLV": ("Valve supplier", 0.9)}
 OTHER_SUPPLIER = ("Pump maker", 1.0)
+ENDING_PART = "CTL-105"
+END_OF_LIFE: Row = {"last_order_on": date(2026, 2, 15), "discontinued_on": date(2030, 12, 31)}
+KIT = "KIT-101"
+MACHINE = "Pump 300"
+BOM = (
+    (KIT, "GSK-101", 2),
+    (KIT, "SEA-101", 1),
+    (KIT, "WRG-101", 2),
+    (MACHINE, "CPL-110", 1),
+    (MACHINE, "VLV-110", 2),
+)
+OVERHAUL = (
+    (KIT, "Houston", date(2026, 3, 9), 3, "Overhaul of station 4"),
+    ("SHF-102", "Houston", date(2026, 9, 14), 2, "Overhaul of station 7"),
+)
+INSTALLED = (
+    *((MACHINE, centre, FIRST_DAY, 20) for centre in DEMAND_SHARES),
+    (MACHINE, "Dubai", date(2026, 2, 1), 50),
+)
 FAULTY_ORDERS = (
     (LAST_DAY, "GSK-999", "Houston", 2),
     (LAST_DAY, "VLV-105", "Perth", 1),
@@ -97,6 +116,8 @@ def make_part(family: Family, model: int, random: RandomState) -> MadePart:
         "scrap_rate": SCRAP_RATE,
         "repair_cost": round(family.unit_cost * size / 5),
     }
+    master |= END_OF_LIFE if sku == ENDING_PART else dict.fromkeys(END_OF_LIFE)
+    master["is_stocked"] = None
     master |= repair if family.code == REPAIRED_FAMILY else dict.fromkeys(repair)
     first = {NEW_PART: INTRODUCED_ON, SUCCESSOR: SUPERSEDED_ON}.get(sku, FIRST_DAY)
     days = ((SUPERSEDED_ON if sku == SUPERSEDED else LAST_DAY) - first).days + 1
@@ -124,6 +145,7 @@ def stock_rules(part: MadePart) -> list[Row]:
                 "current_base_stock": math.ceil(units / years * (1 if is_depot else 0.5)),
                 "min_stock": 1 if part.sku == INSURANCE_SPARE and is_depot else None,
                 "max_stock": 1 if part.sku == SHORT_OF_SPACE else None,
+                "expected_per_year": 2 if part.sku == NEW_PART and not is_depot else None,
             }
         )
     return rows
@@ -201,12 +223,24 @@ def write_table(path: Path, rows: list[Row]) -> None:
         writer.writerows(rows)
 
 
+def write_known_ahead(folder: Path) -> None:
+    tables = {
+        "bom": (("parent", "sku", "quantity"), BOM),
+        "planned_demand": (("sku", "location", "needed_on", "quantity", "reference"), OVERHAUL),
+        "installed_base": (("sku", "location", "from_date", "quantity"), INSTALLED),
+    }
+    for name, (columns, rows) in tables.items():
+        write_table(folder / f"{name}.csv", [dict(zip(columns, row, strict=True)) for row in rows])
+
+
 def write_demo(folder: Path) -> None:
     random = RandomState(SEED)
     parts = [make_part(f, model, random) for f in FAMILIES for model in range(PARTS_PER_FAMILY)]
     orders = [*sorted(order for part in parts for order in part.orders), *FAULTY_ORDERS]
+    kit: Row = {"sku": KIT, "description": "Overhaul kit", "is_stocked": False}
     columns = ("date", "sku", "location", "quantity")
-    write_table(folder / "parts.csv", [part.master for part in parts])
+    write_table(folder / "parts.csv", [*(part.master for part in parts), kit])
+    write_known_ahead(folder)
     write_table(folder / "demand.csv", [dict(zip(columns, o, strict=True)) for o in orders])
     write_table(folder / "part_locations.csv", [row for part in parts for row in stock_rules(part)])
     stock, open_orders = zip(*(holdings(part, random) for part in parts), strict=True)

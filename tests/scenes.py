@@ -9,6 +9,7 @@ from sparewise.actions.deciding import decide
 from sparewise.catalogue.frames import make_catalogue
 from sparewise.demand.estimate import estimate_demand
 from sparewise.inputs.load import read_inputs
+from sparewise.inputs.tables.declarations import PLANNED_DEMAND
 
 TODAY = date(2025, 12, 31)
 SITES = ("Hub", "East", "North", "West")
@@ -106,6 +107,12 @@ class Scene:
             rows, ["sku", "location", "base_stock", "order_quantity", "use_laterals"], orient="row"
         )
 
+    def plan_demand(self, lines):
+        """Each line has a sku, a location, a date and its units."""
+        rows = [(*line, None) for line in lines]
+        planned = pl.DataFrame(rows, PLANNED_DEMAND.schema, orient="row")
+        self._inputs = self._inputs.with_tables({PLANNED_DEMAND.name: planned})
+
     def decide(self, stock, orders=(), today=TODAY, *, failed=None, repairs=()):
         """`stock` maps a sku to its net stock at each site, and `failed` to its failed units.
 
@@ -133,7 +140,14 @@ class Scene:
     def _decide(self, **today):
         inputs = replace(self._inputs, **today)
         estimates = self._estimates
-        return decide(inputs, self._catalogue, self._levels, estimates.parts, estimates.rates)
+        return decide(
+            inputs,
+            self._catalogue,
+            self._levels,
+            estimates.parts,
+            estimates.rates,
+            estimates.curves,
+        )
 
 
 def holdings_of(company):

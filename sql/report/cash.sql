@@ -27,7 +27,7 @@ times as (
 held as (
     select
         family,
-        sum((position - base_stock) * unit_cost) as beyond_levels,
+        sum((position - base_stock - least(coalesce(reserved, 0), greatest(position - base_stock, 0))) * unit_cost) as beyond_levels,
         sum(base_stock - on_hand + backorders) as below_levels,
         sum(greatest(base_stock - position, 0)) filter (where role <> 'depot') as centres_lack,
         coalesce(max(transit_days) filter (where base_stock > 0), 0) as transit_days

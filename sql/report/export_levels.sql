@@ -60,7 +60,7 @@ select
         levels.is_removed
         or levels.sku in (from ended_parts)
         or levels.location in (select location from locations where closed_on <= $as_of)
-    ) or levels.sku in (select sku from parts where is_blocked) as is_ended,
+    ) or levels.sku in (select sku from parts where is_blocked or last_order_on < $as_of) as is_ended,
     terms.min_order_quantity,
     terms.order_multiple,
     terms.max_order_quantity,

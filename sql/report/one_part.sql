@@ -14,6 +14,7 @@ select
     patterns.trend,
     patterns.moving_from,
     patterns.moving_to,
+    patterns.rate_source,
     runs.as_of,
     runs.history_start,
     exists (from cost_service_curve) as is_pooled,

@@ -9,7 +9,7 @@ by_part as (
     select
         sum(on_hand * unit_cost) as on_hand_value,
         sum(backorders) as backorders,
-        sum((position - base_stock) * unit_cost) as beyond_levels
+        sum((position - base_stock - least(coalesce(reserved, 0), greatest(position - base_stock, 0))) * unit_cost) as beyond_levels
     from stock_positions
     join parts using (sku)
     left join demand_patterns using (sku)

@@ -4,6 +4,8 @@ select
     demand.date,
     demand.sku,
     demand.location,
-    demand.quantity
+    demand.quantity,
+    demand.is_planned,
+    demand.kit
 from $runs as runs
 join store.demand as demand on holds(demand, runs.run_id)

@@ -10,6 +10,7 @@ select
     demand_patterns.peak_month,
     demand_patterns.trend,
     demand_patterns.moving_from,
-    demand_patterns.moving_to
+    demand_patterns.moving_to,
+    demand_patterns.rate_source
 from $runs as runs
 join store.demand_patterns as demand_patterns on holds(demand_patterns, runs.run_id)

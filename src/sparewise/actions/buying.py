@@ -21,7 +21,11 @@ def purchases(parts: Parts, below_level: Ints) -> Ints:
     up to the supplier's packs and minimum.
     """
     lots = below_level.clip(0) // parts.order_quantities
-    units = lots * parts.order_quantities
+    return within_terms(parts, lots * parts.order_quantities)
+
+
+def within_terms(parts: Parts, units: Ints) -> Ints:
+    """By part, the units rounded up to packs and the minimum, or none if it cannot be bought."""
     packs = (units + parts.multiples - 1) // parts.multiples
     allowed = np.maximum(packs * parts.multiples, parts.smallest_lots)
     return np.where((units > 0) & parts.may_be_bought, allowed, 0)

@@ -8,10 +8,13 @@ from sparewise.actions.state import DEPOT, Today
 from sparewise.model.network import Floats, Ints
 
 
-def stock_positions(today: Today, risks: Floats) -> pl.DataFrame:
-    """The rows of the view of that name. `risks` are by `[row, site]`."""
+def stock_positions(today: Today, risks: Floats, kept: Ints | int) -> pl.DataFrame:
+    """The rows of the view of that name. `risks` are by `[row, site]`, and `Ahead.kept` by part."""
     failed = today.failed
-    levels = today.sites.levels
+    planned = today.holdings["base_stock"].to_numpy().reshape(risks.shape)
+    levels = today.sites.levels.copy()
+    levels[:, DEPOT] += kept
+    levels = np.maximum(levels, planned)
     unserviceable = failed.at_sites.copy()
     unserviceable[:, DEPOT] += failed.returning
     rows = today.holdings.with_columns(pl.col("on_order") - failed.in_repair.ravel())
@@ -29,6 +32,7 @@ def stock_positions(today: Today, risks: Floats) -> pl.DataFrame:
         "promised",
         "base_stock",
         position=positions.ravel(),
+        reserved=pl.Series((levels - planned).ravel()).replace(0, None),
         unserviceable=pl.when(is_repairable).then(unserviceable.ravel()),
         in_repair=pl.when(is_repairable).then(failed.in_repair.ravel()),
         sku=pl.lit(today.master["sku"]).gather("row"),

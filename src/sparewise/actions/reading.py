@@ -3,12 +3,11 @@
 import numpy as np
 import polars as pl
 
+from sparewise.actions.grid import SiteGrid, demand_moments
 from sparewise.actions.listing.reasons import unit_note
 from sparewise.actions.open_orders import open_order_arrays, with_arrivals
-from sparewise.actions.shortage import MOMENT_COUNT, ORDERS, RATE_VARIANCE, SQUARES, UNITS
 from sparewise.actions.state import (
     DEPOT,
-    NETWORK,
     SUPPLIER,
     FailedUnits,
     LaneArrays,
@@ -17,43 +16,17 @@ from sparewise.actions.state import (
     Today,
 )
 from sparewise.catalogue.frames import Catalogue
+from sparewise.catalogue.stale_parts import CURRENT_COLUMNS
+from sparewise.demand.ahead.endings import life_dates
 from sparewise.demand.life_cycle import is_retired
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.tables.order_terms import SMALLEST_LOT
-from sparewise.model.network import Floats, Ints
-from sparewise.model.part import DAYS_PER_YEAR
+from sparewise.model.network import Ints
 from sparewise.supply.lead_times import BOUGHT_SHARE
 
 _RATE_COLUMNS = ("transit_days", "demand_per_year", "is_rate_given", "rate_cv")
 _IS_RETURN = pl.col("is_repair") & pl.col("from_location").is_not_null()
 _PLANNED_TIMES = ("lead_time_days", "repair_days", "order_cv", "repair_order_cv")
-
-
-class _Grid:
-    """Lays out frames that have `sku` and `location` as arrays by `[row, site]`."""
-
-    def __init__(self, master: pl.DataFrame, locations: pl.Series) -> None:
-        self._skus = master.select("sku", "row", "part")
-        self._locations = locations
-        self.shape = (len(master), len(locations))
-
-    def place(self, frame: pl.DataFrame) -> pl.DataFrame:
-        """Add `row`, `part` and `site`. Rows of other skus or locations are left out."""
-        site = pl.col("location").cast(pl.Enum(self._locations), strict=False).to_physical()
-        rows = frame.join(self._skus, on="sku")
-        return rows.with_columns(site=site.cast(pl.Int64)).drop_nulls("site")
-
-    def sums(self, placed: pl.DataFrame, column: str, site: str = "site") -> Floats:
-        """The sum of a column in each cell."""
-        row_count, site_count = self.shape
-        cells = (placed["row"] * site_count + placed[site]).to_numpy()
-        values = placed[column].cast(pl.Float64).to_numpy()
-        sums = np.bincount(cells, values, row_count * site_count)
-        return sums.astype(np.float64).reshape(self.shape)
-
-    def units(self, placed: pl.DataFrame, column: str, site: str = "site") -> Ints:
-        """`sums` for a column of whole numbers."""
-        return self.sums(placed, column, site).astype(np.int64)
 
 
 def read_today(
@@ -62,7 +35,7 @@ def read_today(
     """The state before any action. The arguments are those of `deciding.decide`."""
     locations = inputs.locations["location"]
     master = _master(inputs, catalogue, levels, current)
-    grid = _Grid(master, locations)
+    grid = SiteGrid(master, locations)
     planned = grid.place(levels)
     rates = grid.place(catalogue.sites.select("sku", "location", *_RATE_COLUMNS))
     transit_days = grid.sums(rates, "transit_days")
@@ -76,13 +49,14 @@ def read_today(
     return Today(
         parts=parts,
         sites=Sites(
-            levels=own["base_stock"],
+            levels=own["base_stock"].copy(),
             free=free,
             positions=free + on_order,
             unserved=np.zeros_like(free),
             transit_days=transit_days,
+            days_left=life_dates(inputs).days_left[master["input_row"].to_numpy()],
             is_near_depot=transit_days <= parts.window_days[:, None],
-            moments=_moments(master, catalogue, grid, rates),
+            moments=demand_moments(master, catalogue, grid, rates),
         ),
         open_orders=open_order_arrays(open_orders, master),
         lanes=lanes,
@@ -98,8 +72,10 @@ def _master(
     inputs: Inputs, catalogue: Catalogue, levels: pl.DataFrame, current: pl.DataFrame
 ) -> pl.DataFrame:
     """The skus that have levels and a known position. Labour and the like have no actions."""
-    parts = inputs.parts.with_columns(is_retired=is_retired(inputs)).join(
-        current.select("sku", "current_sku"), on="sku", maintain_order="left"
+    parts = (
+        inputs.parts.with_row_index("input_row")
+        .with_columns(is_retired=is_retired(inputs))
+        .join(current.select(CURRENT_COLUMNS), on="sku", maintain_order="left")
     )
     times = catalogue.parts.select("sku", *_PLANNED_TIMES)
     parts = parts.join(times, on="sku", how="left", suffix="_planned", maintain_order="left")
@@ -120,6 +96,9 @@ def _master(
     return parts.select(
         "sku",
         "row",
+        "input_row",
+        "is_silent",
+        "rate_source",
         "window_days",
         "repair_cost",
         "order_cv",
@@ -143,7 +122,7 @@ def _master(
     )
 
 
-def _parts(master: pl.DataFrame, grid: _Grid, planned: pl.DataFrame) -> Parts:
+def _parts(master: pl.DataFrame, grid: SiteGrid, planned: pl.DataFrame) -> Parts:
     columns = {
         name: master[name].to_numpy(writable=True) for name in Parts._fields if name in master
     }
@@ -155,7 +134,7 @@ def _parts(master: pl.DataFrame, grid: _Grid, planned: pl.DataFrame) -> Parts:
 
 
 def _own_units(
-    grid: _Grid, stock: pl.DataFrame, open_orders: pl.DataFrame, planned: pl.DataFrame
+    grid: SiteGrid, stock: pl.DataFrame, open_orders: pl.DataFrame, planned: pl.DataFrame
 ) -> dict[str, Ints]:
     """Each sku's own figures by `[row, site]`, under their names in `Today.holdings`."""
     unshipped_transfers = open_orders.filter(pl.col("sender") != SUPPLIER, ~pl.col("is_shipped"))
@@ -173,7 +152,7 @@ def _own_units(
 
 
 def _failed_units(
-    master: pl.DataFrame, grid: _Grid, stock: pl.DataFrame, orders: pl.DataFrame
+    master: pl.DataFrame, grid: SiteGrid, stock: pl.DataFrame, orders: pl.DataFrame
 ) -> FailedUnits:
     """Units on a return order that is not yet shipped are still in their sender's stock."""
     returns = orders.filter(_IS_RETURN)
@@ -200,7 +179,7 @@ def _failed_units(
     )
 
 
-def _holdings(grid: _Grid, own: dict[str, Ints]) -> pl.DataFrame:
+def _holdings(grid: SiteGrid, own: dict[str, Ints]) -> pl.DataFrame:
     rows, sites = np.indices(grid.shape).reshape(2, -1)
     columns = {name: units.ravel() for name, units in own.items()}
     return pl.DataFrame({"row": rows, "site": sites, **columns})
@@ -234,46 +213,6 @@ def _combine_superseded(master: pl.DataFrame, free: Ints, on_order: Ints) -> tup
         after_passing(free, np.where(is_combined, free[superseded], uncovered)),
         after_passing(on_order, np.where(is_combined, on_order[superseded], 0)),
     )
-
-
-def _moments(
-    master: pl.DataFrame, catalogue: Catalogue, grid: _Grid, rates: pl.DataFrame
-) -> Floats:
-    """`Sites.moments`. A rate that the user gave is a known rate of single units.
-
-    An estimated rate is multiplied by two independent factors with a mean of one: the site's own,
-    and one that all sites share.
-    """
-    sizes = pl.col("order_units")
-    weights = pl.col("order_weights")
-    by_part = (
-        master.select("sku")
-        .join(catalogue.parts, on="sku", maintain_order="left")
-        .select(
-            mean_size=(sizes * weights).list.sum() / weights.list.sum(),
-            mean_square=(sizes * weights * sizes).list.sum() / weights.list.sum(),
-            shared_cv="shared_rate_cv",
-        )
-    )
-    mean_size, mean_square, shared_cv = by_part.to_numpy().T[:, :, None]
-    units_per_day = grid.sums(rates, "demand_per_year") / DAYS_PER_YEAR
-    is_estimated = grid.sums(rates, "is_rate_given") == 0
-    uncertain_rate = np.where(is_estimated, units_per_day, 0.0)
-    local_deviation = grid.sums(rates, "rate_cv") * uncertain_rate
-    shared_deviation = shared_cv * uncertain_rate
-
-    row_count, site_count = grid.shape
-    moments = np.empty((row_count, site_count + 1, MOMENT_COUNT))
-    by_site = moments[:, :NETWORK]
-    by_site[..., UNITS] = units_per_day
-    by_site[..., ORDERS] = units_per_day / np.where(is_estimated, mean_size, 1)
-    by_site[..., SQUARES] = by_site[..., ORDERS] * np.where(is_estimated, mean_square, 1)
-    by_site[..., RATE_VARIANCE] = (1 + shared_cv**2) * local_deviation**2
-    moments[:, NETWORK] = by_site.sum(axis=1)
-    # The shared factor moves all sites together, so its deviations add up, and not its variances.
-    by_site[..., RATE_VARIANCE] += shared_deviation**2
-    moments[:, NETWORK, RATE_VARIANCE] += shared_deviation.sum(axis=1) ** 2
-    return moments
 
 
 def _lanes(inputs: Inputs) -> LaneArrays:

@@ -47,6 +47,8 @@ class Sites(NamedTuple):
     unserved: Ints
     # From the depot.
     transit_days: Floats
+    # Until the part's demand there ends. Infinite if no end is known.
+    days_left: Floats
     # Whether a shipment from the depot arrives within the window.
     is_near_depot: NDArray[np.bool_]
     # Of each site's own demand, and then of the `NETWORK`'s. `shortage` names the last axis.

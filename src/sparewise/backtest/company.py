@@ -18,6 +18,7 @@ from sparewise.backtest.scores import ReplayResults
 from sparewise.backtest.workshop import Workshop
 from sparewise.demand.life_cycle import row_of
 from sparewise.inputs.bundle import Inputs
+from sparewise.inputs.tables.declarations import PLANNED_DEMAND
 from sparewise.model.network import Floats, Ints
 
 _OPEN_ORDER = pl.Schema(dict.fromkeys(("part", "sender", "site", "quantity", "due_day"), pl.Int64))
@@ -120,6 +121,8 @@ class Company:
             ordered_on=pl.lit(None, pl.Date),
         )
         as_of = self._periods.date_of(day)
+        # Only breakdowns are replayed, so nothing must be bought for planned lines.
+        inputs = inputs.with_tables({PLANNED_DEMAND.name: PLANNED_DEMAND.schema.to_frame()})
         return replace(inputs, as_of=as_of, stock=stock, open_orders=open_orders, in_doubt=())
 
     def follow(self, actions: pl.DataFrame, day: int) -> None:

@@ -3,10 +3,12 @@
 import polars as pl
 
 from sparewise.catalogue.frames import Catalogue
+from sparewise.demand.ahead.endings import life_dates
 from sparewise.display.wording import amount, number
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 from sparewise.inputs.tables.order_terms import SMALLEST_LOT
 from sparewise.limits import LONG_LOT_YEARS
+from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.supply.lead_times import BOUGHT_SHARE
 
 
@@ -16,9 +18,11 @@ def long_lot_issues(inputs: Inputs, catalogue: Catalogue) -> pl.DataFrame:
     The cost quoted is that of the cycle stock: lots of Q add (Q - 1) / 2 units on average.
     """
     demand = catalogue.sites.group_by("sku").agg(pl.col("demand_per_year").sum())
+    # The rate of a part that is about to end says nothing of its lots.
+    lasting = inputs.parts.filter(life_dates(inputs).part_ends > DAYS_PER_YEAR)
     parts = (
         catalogue.parts.join(demand, on="sku", maintain_order="left")
-        .join(inputs.parts.select("sku", "unit_cost"), on="sku", maintain_order="left")
+        .join(lasting.select("sku", "unit_cost"), on="sku", maintain_order="left")
         .with_columns(pl.col("demand_per_year") * BOUGHT_SHARE)
         .select("sku", "unit_cost", "holding_cost_per_year", "demand_per_year", lot=SMALLEST_LOT)
         .filter(pl.col("lot") > 1, pl.col("demand_per_year") > 0)

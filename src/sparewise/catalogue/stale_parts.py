@@ -10,10 +10,12 @@ from sparewise.catalogue.selection import StoredPlans
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 
 _SKU = pl.col("sku")
+# Those of `Estimates.parts` that the actions need.
+CURRENT_COLUMNS = ("sku", "current_sku", "is_silent", "rate_source")
 
 
 class PartsToDecide(NamedTuple):
-    """What the actions need to know of the parts. `current` has `sku` and `current_sku`."""
+    """What the actions need to know of the parts. `current` has the `CURRENT_COLUMNS`."""
 
     inputs: Inputs
     catalogue: Catalogue
@@ -76,5 +78,5 @@ def with_stale_parts(tonight: PartsToDecide, stale: StoredPlans) -> PartsToDecid
             parts=joined(catalogue.parts, parts),
             sites=joined(catalogue.sites, stale.sites_of(stale.parts["sku"])),
         ),
-        joined(current.select("sku", "current_sku"), parts),
+        joined(current.select(CURRENT_COLUMNS), parts),
     )

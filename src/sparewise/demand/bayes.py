@@ -126,6 +126,8 @@ def _posterior(
         half_life_days=model.half_life * DAYS_PER_MONTH,
         period_factors=outlook.period_factors,
         findings=findings,
+        season_factors=outlook.season_factors,
+        drift=model.drift,
     )
 
 

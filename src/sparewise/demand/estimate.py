@@ -7,13 +7,15 @@ import numpy as np
 import polars as pl
 from threadpoolctl import threadpool_limits
 
+from sparewise.demand.ahead.curves import CURVES_SCHEMA
+from sparewise.demand.ahead.outlook import KnownAhead
 from sparewise.demand.bayes import estimate_posterior
 from sparewise.demand.change.findings import FINDINGS_SCHEMA, no_findings
 from sparewise.demand.change.forecasts import FORECASTS_SCHEMA, period_forecasts
 from sparewise.demand.closed_sites import given_rates
 from sparewise.demand.exposure import steady_counts
 from sparewise.demand.history import History, read_history
-from sparewise.demand.life_cycle import is_retired
+from sparewise.demand.life_cycle import Flags, is_retired, row_of
 from sparewise.demand.notices import demand_warnings
 from sparewise.demand.plain import plain_posterior
 from sparewise.demand.posterior import Posterior
@@ -33,7 +35,7 @@ class Estimates:
     A part `is_silent` if it has had no order, and yet is expected to have some.
     `issues` has the columns of `Inputs.issues`. `half_life_days` is the one used, set or learnt.
     `forecasts` has the units of the coming periods, for the parts with demand. `lead_times` is
-    `LeadTimes.parts`.
+    `LeadTimes.parts`. `curves` has the demand to come of the parts whose rate is known to change.
     """
 
     rates: pl.DataFrame
@@ -42,6 +44,7 @@ class Estimates:
     half_life_days: float
     forecasts: pl.DataFrame = field(default_factory=FORECASTS_SCHEMA.to_frame)
     lead_times: pl.DataFrame = field(default_factory=pl.DataFrame)
+    curves: pl.DataFrame = field(default_factory=CURVES_SCHEMA.to_frame)
 
 
 def estimate_demand(inputs: Inputs) -> Estimates:
@@ -62,25 +65,42 @@ def _estimate(inputs: Inputs) -> Estimates:
         posterior = plain_posterior(history)
     else:
         posterior = estimate_posterior(inputs, history, grain, order_counts)
+    given = given_rates(inputs, history)
+    ahead = KnownAhead(inputs, history, order_counts, posterior, _cells_of(given, inputs))
+    posterior = ahead.posterior
     shifts = rate_shift_notes(history, steady_counts(history, order_counts))
     outsized = outsized_orders(history, inputs.locations["location"])
     findings = posterior.findings or no_findings(len(inputs.parts))
     parts = _parts(inputs, history, posterior).with_columns(
         *findings.parts,
+        ahead.sources,
+        is_silent=pl.col("is_silent") & ~pl.Series(ahead.is_foreseen),
         pattern=patterns(history),
         has_rate_shift=pl.int_range(pl.len()).is_in(list(shifts)),
         has_outsized_order=pl.int_range(pl.len()).is_in(list(outsized)),
     )
-    rates = _rates(inputs, history, posterior, parts)
+    rates = _rates(inputs, history, posterior, parts, given)
     parts = _single_units_unless_estimated(parts, rates)
+    parts, rates, curves, doubts, period_factors = ahead.apply(parts, rates)
     notes = [*shifts.items(), *outsized.items()]
     return Estimates(
         rates=rates,
         parts=parts,
-        issues=demand_warnings(inputs, history, notes, findings.locations),
+        issues=pl.concat([demand_warnings(inputs, history, notes, findings.locations), doubts]),
         half_life_days=posterior.half_life_days,
-        forecasts=period_forecasts(history, parts, rates, posterior.period_factors),
+        forecasts=period_forecasts(history, parts, rates, period_factors),
+        curves=curves,
     )
+
+
+def _cells_of(rows: pl.DataFrame, inputs: Inputs) -> Flags:
+    """By part and location, whether it has a row."""
+    cells = rows.select(
+        row_of("sku", inputs.parts["sku"]), row_of("location", inputs.locations["location"])
+    )
+    found = np.zeros((len(inputs.parts), len(inputs.locations)), bool)
+    found[cells["sku"].to_numpy(), cells["location"].to_numpy()] = True
+    return found
 
 
 def _parts(inputs: Inputs, history: History, posterior: Posterior) -> pl.DataFrame:
@@ -102,7 +122,7 @@ def _parts(inputs: Inputs, history: History, posterior: Posterior) -> pl.DataFra
 
 
 def _rates(
-    inputs: Inputs, history: History, posterior: Posterior, parts: pl.DataFrame
+    inputs: Inputs, history: History, posterior: Posterior, parts: pl.DataFrame, given: pl.DataFrame
 ) -> pl.DataFrame:
     """`Estimates.rates`. A given rate replaces the estimate, and what is not in use gets zero."""
     part, location = np.indices(history.shape).reshape(2, -1)
@@ -121,7 +141,7 @@ def _rates(
         }
     )
     current = parts.filter(pl.col("sku") == pl.col("current_sku"))
-    given = given_rates(inputs, history).join(current, on="sku", how="semi")
+    given = given.join(current, on="sku", how="semi")
     given = given.rename({"demand_per_year": "given"})
     is_given = pl.col("given").is_not_null()
     in_units = ("demand_per_year", "demand_per_year_low", "demand_per_year_high")
@@ -153,6 +173,7 @@ def _single_units_unless_estimated(parts: pl.DataFrame, rates: pl.DataFrame) -> 
         "order_units": [1],
         "order_weights": [1.0],
         "mean_order_units": 1.0,
+        "rate_source": None,
         **dict.fromkeys(FINDINGS_SCHEMA),
     }
     return parts.with_columns(

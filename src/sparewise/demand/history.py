@@ -132,6 +132,19 @@ def read_history(inputs: Inputs) -> History:
     )
 
 
+def counted_lines(inputs: Inputs) -> pl.DataFrame:
+    """The demand that counts towards the rates: not planned, nor of a kit with a rate or ended."""
+    lines = inputs.demand
+    if "is_planned" in lines:
+        lines = lines.filter(~pl.col("is_planned").fill_null(False))
+    if "kit" in lines:
+        has_rate = pl.coalesce("demand_per_year", "expected_per_year").is_not_null()
+        given = inputs.part_locations.filter(has_rate).select("location", kit="sku")
+        ended = inputs.parts.filter(pl.col("discontinued_on") <= inputs.as_of).select(kit="sku")
+        lines = lines.join(given, on=["kit", "location"], how="anti").join(ended, "kit", "anti")
+    return lines
+
+
 def _sorted_rows(inputs: Inputs, current_part: pl.Series) -> tuple[Integers, Integers, Floats]:
     """The cell, day and quantity of each demand row. Day 0 is the as-of date, and -1 its eve.
 
@@ -142,7 +155,8 @@ def _sorted_rows(inputs: Inputs, current_part: pl.Series) -> tuple[Integers, Int
     part = pl.lit(current_part).gather(row_of("sku", inputs.parts["sku"]))
     location = pl.lit(current_location).gather(row_of("location", names))
     rows = (
-        inputs.demand.lazy()
+        counted_lines(inputs)
+        .lazy()
         .filter(pl.col("date") <= inputs.as_of)
         .select(
             cell=part * len(names) + location,

@@ -6,6 +6,7 @@ import polars as pl
 
 from sparewise.demand.arrays import Floats
 from sparewise.demand.change.findings import Findings
+from sparewise.demand.learning import PRIOR_MEDIAN
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Posterior:
     variation is `rate_cv`, and one for all the part's locations, with `shared_rate_cv`.
 
     `period_factors` multiply a part's rates in each of the `forecasts.coming_periods`.
+    `season_factors` are the part of each one's rates that is due to its season. `drift` is
+    `RateModel`'s.
     """
 
     demand_per_year: Floats
@@ -28,3 +31,5 @@ class Posterior:
     half_life_days: float
     period_factors: Floats | None = None
     findings: Findings | None = None
+    season_factors: Floats | None = None
+    drift: float = PRIOR_MEDIAN.drift

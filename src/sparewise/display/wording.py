@@ -1,6 +1,13 @@
 """Numbers as people read them, the same in the terminal and in the report."""
 
 MISSING = "-"
+# By `rate_source`.
+RATE_SOURCES = {
+    "installed base": "its installed base",
+    "estimate": "expected_per_year, as the history corrects it",
+    "kits": "the kits that hold it, with any demand of its own",
+    "predecessor": "the part that it is about to replace",
+}
 
 
 def number(value: float | None, decimals: int = 0) -> str:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from calendar import month_name
 from itertools import accumulate
 
-from sparewise.display.wording import number
+from sparewise.display.wording import RATE_SOURCES, number
 from sparewise.explain.records import PartLocation, PartPlan
 from sparewise.explain.subject import Subject
 from sparewise.model.part import OrderSizes
@@ -27,10 +27,14 @@ def demand_notes(subject: Subject, sites: list[PartLocation]) -> list[str]:
     if not plan["demand_per_year"]:
         lot = ", with a lot on top at the depot" * (plan["order_quantity"] > 1)
         return [f"None was seen or given, so the levels are min_stock, or else zero{lot}."]
-    if all(site.is_rate_given or not site.demand_per_year for site in part.locations):
+    if not plan["rate_source"] and all(
+        site.is_rate_given or not site.demand_per_year for site in part.locations
+    ):
         return ["The rates are given in part_locations, and taken as known, in single units."]
     notes = [f"Seen from {plan['history_start']} to {plan['as_of']}. Pattern: {plan['pattern']}."]
-    if not any(site["orders_observed"] for site in sites):
+    if plan["rate_source"]:
+        notes.append(f"Its rates come from {RATE_SOURCES[plan['rate_source']]}.")
+    elif not any(site["orders_observed"] for site in sites):
         notes.append(
             "It has had no order yet, so it has the rate of other silent parts of its price, and "
             "no floor but min_stock."

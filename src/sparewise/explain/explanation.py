@@ -7,6 +7,7 @@ from rich.table import Table
 
 from sparewise.display.terminal import Terminal, facts, table
 from sparewise.display.wording import MISSING, amount, money_decimals, number, percent, signed
+from sparewise.explain.ahead import print_ahead
 from sparewise.explain.demand_notes import demand_notes
 from sparewise.explain.demand_plot import plot_demand
 from sparewise.explain.reasons import why_changed, why_laterals
@@ -40,6 +41,7 @@ def print_explanation(connection: DuckDBPyConnection, subject: Subject) -> None:
     terminal.heading(subject.title)
     terminal.print(_outline(subject, supply_facts(connection, part.sku)))
     print_today(terminal, connection, part)
+    print_ahead(terminal, connection, part.sku)
     terminal.heading("Levels")
     terminal.print(_levels(part.locations, sites))
     terminal.heading("Demand")

@@ -30,6 +30,7 @@ class PartPlan(PartName):
     trend: str | None
     moving_from: str | None
     moving_to: str | None
+    rate_source: str | None
     as_of: date
     history_start: date
     method: str

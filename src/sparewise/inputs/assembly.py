@@ -5,11 +5,16 @@ A table without a reader of its own needs no code here: see `tables/declarations
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
 from sparewise.errors import InputError
+from sparewise.inputs.ahead.bom import parts_without_kit_demand, read_bom, warn_of_unknown_parents
+from sparewise.inputs.ahead.kits import Kits
+from sparewise.inputs.ahead.planned import settle_planned
+from sparewise.inputs.ahead.reading import read_by_location
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.cells import Grid
 from sparewise.inputs.columns import LOCATION_CODES, PART_CODES, CheckContext
@@ -20,14 +25,23 @@ from sparewise.inputs.sheets.headers import header_key
 from sparewise.inputs.tables import life_dates, sense
 from sparewise.inputs.tables.accounting import Account
 from sparewise.inputs.tables.declarations import (
+    BOM,
     DEMAND,
+    INSTALLED_BASE,
     LOCATIONS,
     PART_LOCATIONS,
     PARTS,
+    PLANNED_DEMAND,
     STOCKOUTS,
     TABLES,
 )
-from sparewise.inputs.tables.demand_lines import COLUMNS, DemandLines, DemandReader
+from sparewise.inputs.tables.demand_lines import (
+    COLUMNS,
+    LONGEST_STEP_DAYS,
+    OPTIONAL_COLUMNS,
+    DemandLines,
+    DemandReader,
+)
 from sparewise.inputs.tables.files import find_sources, missing_file
 from sparewise.inputs.tables.groups import resolve_groups
 from sparewise.inputs.tables.life_cycle.chains import Chains
@@ -88,7 +102,8 @@ class _Assembly:
         reader = self._reader
 
         # Parts and locations come first, since all other tables refer to them.
-        parts = reader.read_unchecked(PARTS, prepare=prepare_parts)
+        has_bom = bool(reader.sources[BOM.name])
+        parts = reader.read_unchecked(PARTS, prepare=partial(prepare_parts, has_bom=has_bom))
         locations, own_sites = self._read_locations()
         depot = locations["location"][0]
         self._check_parts(parts, locations)
@@ -102,6 +117,13 @@ class _Assembly:
             if not table.has_own_reader
         }
         tables = {name: combined_rows(files) for name, files in declared.items()}
+        bom = read_bom(reader, parts)
+        planned_lines, installed = (
+            read_by_location(reader, table, locations["location"], context)
+            for table in (PLANNED_DEMAND, INSTALLED_BASE)
+        )
+        tables |= {each.table.name: combined_rows([each]) for each in (bom, installed)}
+        warn_of_unknown_parents(bom, parts, installed.rows)
         factors = UnitFactors(tables["units"], parts)
         check_order_terms(parts, factors)
         convert_prices(parts, factors)
@@ -110,7 +132,8 @@ class _Assembly:
         account = Account(history.lines, history.files, log)
         chains = Chains(parts, self._as_of or max(history.days, default=self._today))
         chains.inherit_stocking()
-        self._leave_out_by_master(account, parts)
+        kits = Kits(bom.good, parts.rows, chains.ends)
+        self._leave_out_by_master(account, parts, kits)
 
         # Find the parts that cannot be planned.
         skipped = check_part_locations(part_locations)
@@ -123,13 +146,26 @@ class _Assembly:
         check_room_for_lots(parts, part_locations, depot, self._as_of or self._today)
         chains.settle_bad_rows(with_lost_demand)
         settle_rules_in_use(part_locations, parts, depot, settings)
+        skipped |= parts_without_kit_demand(
+            bom, parts, {*skipped, *parts.rows.filter(IS_BAD)["sku"]}
+        )
         check_successions(parts, skipped)
         skipped |= set(parts.rows.filter(IS_BAD)["sku"].drop_nulls())
         tables["part_locations"] = combined_rows([part_locations])
 
         start, end, lines_read = self._settle_history(account, history, skipped)
-        demand = account.lines.select(COLUMNS)
-        if demand.is_empty() and not tables["part_locations"]["demand_per_year"].count():
+        given = pl.selectors.by_name(OPTIONAL_COLUMNS, require_all=False)
+        demand = kits.split_history(account.lines.select(*COLUMNS, given), skipped, log)
+        to_come, demand = settle_planned(
+            planned_lines,
+            chains.in_successors_unit(kits.split(planned_lines.good)),
+            demand,
+            end,
+            LONGEST_STEP_DAYS[history.period],
+        )
+        tables["planned_demand"] = to_come.select(PLANNED_DEMAND.names)
+        rates = tables["part_locations"].select("demand_per_year", "expected_per_year")
+        if demand.is_empty() and to_come.is_empty() and not any(rates.count().row(0)):
             self._explain_no_demand(history.lines, end)
 
         # Compare the other tables with the demand.
@@ -217,9 +253,9 @@ class _Assembly:
             own_sites=own_sites,
         ).read(self._reader.sources["demand"])
 
-    def _leave_out_by_master(self, account: Account, parts: Master) -> None:
+    def _leave_out_by_master(self, account: Account, parts: Master, kits: Kits) -> None:
         left_out = self._reader.left_out
-        services = set(parts.good.filter(is_stocked=False)["sku"])
+        services = set(parts.good.filter(is_stocked=False)["sku"]) - kits.skus
         for name, codes, reason in (
             ("sku", left_out(PART_CODES), "parts that the settings leave out"),
             ("location", left_out(LOCATION_CODES), "locations that the settings leave out"),

@@ -30,15 +30,19 @@ RECONCILIATION_SCHEMA = pl.Schema(
         "units": pl.Float64(),
     }
 )
-# The one reason that has no rows of its own: its units are what converting added.
+# The reasons that have no rows of their own: their units are what they added.
 CONVERTED = "converted to the part's own unit"
+FROM_KITS = "added by splitting kits"
 _ADDED_COLUMNS = {
     "parts": {
         "repair_days": pl.lit(None, pl.Float64),
         "scrap_rate": pl.lit(0.0),
         "repair_cost": pl.lit(None, pl.Float64),
         "supplier": pl.lit(None, pl.String),
+        "last_order_on": pl.lit(None, pl.Date),
+        "awaited_successor": pl.lit(None, pl.String),
     },
+    "part_locations": {"expected_per_year": pl.lit(None, pl.Float64)},
     "stock": {"unserviceable": pl.lit(0, pl.Int64)},
     "open_orders": {"is_repair": pl.lit(False)},
 }
@@ -65,10 +69,13 @@ class Inputs:
 
     `parts` has its costs, targets and window resolved from the settings. `locations` has the depot
     first, then the centres by name. `demand` has `date`, `sku`, `location` and `quantity`, with
-    returns negative, in no stated order. In `issues`, an `error` is a row that was set aside and a
-    `warning` is something to look at. `skipped_skus` are the parts that cannot be planned because a
-    master row of theirs was set aside; they are in none of the frames. `row_counts` has the rows
-    read from each master table, and the demand lines of any date. `bad_counts` has those set aside.
+    returns negative, in no stated order. It has `is_planned` only if that is known, and `kit` if
+    lines of kits were split into their components.
+
+    In `issues`, an `error` is a row that was set aside and a `warning` is something to look at.
+    `skipped_skus` are the parts that cannot be planned because a master row of theirs was set
+    aside; they are in none of the frames. `row_counts` has the rows read from each master table,
+    and the demand lines of any date. `bad_counts` has those set aside.
 
     `reconciliation` says what became of every row of demand. `unfinished_days` are those that the
     last week or month seems to lack. `contradicted_stockouts` are the spells that are not used,
@@ -108,7 +115,7 @@ class Inputs:
     other_tables: dict[str, pl.DataFrame] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        """A program may have made its frames before the columns for repairs existed."""
+        """A program may have made its frames before these columns existed."""
         for name, defaults in _ADDED_COLUMNS.items():
             rows = getattr(self, name)
             missing = {key: value for key, value in defaults.items() if key not in rows.columns}

@@ -11,6 +11,8 @@ import duckdb
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from sparewise.actions.ahead.last_buys import last_buy_issues
+from sparewise.actions.deciding import Decisions
 from sparewise.catalogue.batches import in_batches
 from sparewise.catalogue.long_lots import long_lot_issues
 from sparewise.catalogue.selection import network_digest
@@ -54,6 +56,7 @@ class Night:
     inputs: Inputs
     plan: steps.NightPlan
     summary: Summary
+    _issues: pl.DataFrame
 
     def __init__(
         self, request: Request, layout: Layout, runner: Runner, progress: Progress
@@ -134,9 +137,11 @@ class Night:
             decisions = steps.decide(self.inputs, self.forecast, self.plan)
             if decisions is not None:
                 self._guards.check_actions(self.inputs, self.forecast, decisions)
-            run_id = self.run.run_id
+            last_buys = steps.last_buys(self.inputs, self.forecast, decisions)
+            issues = last_buy_issues(last_buys, self.inputs.as_of)
+            self.progress.found(issues)
             self._draft.add(
-                lambda connection: loading.load_decisions(connection, run_id, decisions)
+                lambda connection: self._load_decisions(connection, decisions, last_buys, issues)
             )
 
     def publish(self) -> None:
@@ -260,9 +265,22 @@ class Night:
                 connection, "current_kpis", rows, run_id, untouched=current.kept, within=skus
             )
         input_issues = with_binding_limits(self.inputs.issues, catalogue, self.plan)
-        issues = pl.concat([input_issues, estimates.issues, plan_issues])
-        loading.load_issues(connection, run_id, issues)
+        self._issues = pl.concat([input_issues, estimates.issues, plan_issues])
+        loading.load_issues(connection, run_id, self._issues)
         loading.load_totals(connection, run_id)
+
+    def _load_decisions(
+        self,
+        connection: DuckDBPyConnection,
+        decisions: Decisions | None,
+        last_buys: pl.DataFrame,
+        issues: pl.DataFrame,
+    ) -> None:
+        run_id = self.run.run_id
+        loading.load_decisions(connection, run_id, decisions)
+        store_state(connection, "last_time_buys", last_buys, run_id)
+        if len(issues):
+            loading.load_issues(connection, run_id, pl.concat([self._issues, issues]))
 
     def _complete_run(self, connection: DuckDBPyConnection) -> None:
         self.run.status = "completed"

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import polars as pl
 
 from sparewise.actions import deciding
+from sparewise.actions.ahead.last_buys import without_stock_figures
 from sparewise.actions.deciding import Decisions
 from sparewise.catalogue import stale_parts
 from sparewise.catalogue.batches import RunBatches, in_batches
@@ -158,8 +159,17 @@ def decide(inputs: Inputs, forecast: Forecast, plan: NightPlan) -> Decisions | N
     parts = stale_parts.PartsToDecide(inputs, forecast.catalogue, forecast.estimates.parts)
     if plan.stale and len(plan.stale.parts):
         parts = stale_parts.with_stale_parts(parts, plan.stale)
-    rates = forecast.estimates.rates
-    return deciding.decide(parts.inputs, parts.catalogue, plan.levels, parts.current, rates)
+    estimates = forecast.estimates
+    return deciding.decide(
+        parts.inputs, parts.catalogue, plan.levels, parts.current, estimates.rates, estimates.curves
+    )
+
+
+def last_buys(inputs: Inputs, forecast: Forecast, decisions: Decisions | None) -> pl.DataFrame:
+    """The rows of `last_time_buys`. Without a stock file, they say only what is needed."""
+    if decisions and decisions.last_buys is not None:
+        return decisions.last_buys
+    return without_stock_figures(inputs, forecast.estimates.curves)
 
 
 def publish(

@@ -38,6 +38,7 @@ def _details(connection: DuckDBPyConnection) -> Iterator[tuple[str, Iterator[pl.
     unused = ("stock_value", "description", "unit_cost", "lead_time_days", "criticality")
     yield "levels", (frame.drop(unused) for frame in query_frames(connection, "levels"))
     yield "part_demand", query_frames(connection, "part_demand", sku=None)
+    yield "part_projection", query_frames(connection, "part_projection", sku=None)
     for name in ("part_lanes", "part_problems", "part_positions"):
         yield name, query_frames(connection, name)
 

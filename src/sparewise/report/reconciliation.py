@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sparewise.display.wording import number
-from sparewise.inputs.bundle import CONVERTED
+from sparewise.inputs.bundle import CONVERTED, FROM_KITS
 
 # A reason, whether its rows count, the rows and their units.
 Entry = tuple[str, bool, int, float]
@@ -17,7 +17,7 @@ def reconciliation_lines(entries: Iterable[Entry]) -> list[list[str]]:
         totals[reason, is_counted] = earlier[0] + rows, earlier[1] + units
     if not totals:
         return []
-    _, converted = totals.pop((CONVERTED, True), (0, 0.0))
+    added = {reason: totals.pop((reason, True), (0, 0.0))[1] for reason in (CONVERTED, FROM_KITS)}
     counted = {reason: own for (reason, is_counted), own in totals.items() if is_counted}
     lines = [("In the files", *_sum(totals.values()))]
     lines += [
@@ -25,9 +25,9 @@ def reconciliation_lines(entries: Iterable[Entry]) -> list[list[str]]:
         for (reason, is_counted), (rows, units) in totals.items()
         if not is_counted
     ]
-    lines += [(CONVERTED.capitalize(), 0, converted)] * bool(converted)
+    lines += [(reason.capitalize(), 0, units) for reason, units in added.items() if units]
     rows, units = _sum(counted.values())
-    lines.append(("Counts as demand", rows, units + converted))
+    lines.append(("Counts as demand", rows, units + sum(added.values())))
     lines += [("Of which returns", *counted["returns"])] if "returns" in counted else []
     decimals = 0 if all(abs(units - round(units)) < 1e-6 for *_, units in lines) else 2
     return [[label, number(rows), number(units, decimals)] for label, rows, units in lines]

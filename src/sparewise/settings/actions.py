@@ -24,3 +24,21 @@ class ActionOptions(BaseModel):
         description="A cancellation of less value is not proposed. Unset, it is the part's "
         "`order_cost`.",
     )
+    planned_margin_days: int = Field(
+        default=2,
+        ge=0,
+        le=365,
+        description="How many days before its date planned demand should arrive.",
+    )
+    last_buy_confidence: float = Field(
+        default=0.95,
+        gt=0,
+        lt=1,
+        description="The chance that a last purchase lasts until the part is discontinued.",
+    )
+    last_buy_notice_days: int = Field(
+        default=60,
+        ge=0,
+        le=3650,
+        description="How long before `last_order_on` the last purchase is proposed.",
+    )

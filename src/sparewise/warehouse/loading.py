@@ -56,7 +56,8 @@ def _load_input_table(
         return
     if not table.key:
         stored = stored_columns(connection, table.name)
-        rows = with_repeat_numbers(rows.select(name for name in stored if name != "repeat_number"))
+        rows = with_repeat_numbers(rows.select(name for name in stored if name in rows))
+        rows = rows.with_columns(pl.lit(None).alias(name) for name in stored if name not in rows)
     store_state(
         connection, table.name, rows, run_id, untouched=untouched, part_columns=table.part_columns
     )
@@ -69,6 +70,7 @@ def load_estimates(
     store_state(connection, "demand_patterns", estimates.parts, run_id, untouched=untouched)
     overwrite(connection, "latest_rates", estimates.rates, untouched=untouched)
     overwrite(connection, "latest_forecasts", estimates.forecasts, untouched=untouched)
+    overwrite(connection, "latest_demand_curves", estimates.curves, untouched=untouched)
     if estimates.lead_times.width:
         is_learnt = pl.any_horizontal(pl.col("^measured_.*$").is_not_null())
         learnt = estimates.lead_times.filter(is_learnt)

@@ -32,6 +32,7 @@ RUN_VIEWS = (
     "demand_reconciliation",
     "stock_positions",
     "actions",
+    "last_time_buys",
 )
 ALL_RUNS_VIEWS = ("runs", "run_totals")
 VIEWS = (*ALL_RUNS_VIEWS, *RUN_VIEWS)

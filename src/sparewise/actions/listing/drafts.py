@@ -34,11 +34,13 @@ _DRAFT = pl.Schema(
         "lines_protected": pl.Float64(),
         "is_customer_waiting": pl.Boolean(),
         "reason": pl.String(),
-        "topic": pl.String(),  # of a review
+        "topic": pl.String(),  # of a review, or of a last purchase
+        "subject": pl.String(),  # tells it from others of its kind for the same part and sites
     }
 )
 _DEFAULTS = {
     "topic": None,
+    "subject": None,
     "order_id": None,
     "line": None,
     "usual_days": None,

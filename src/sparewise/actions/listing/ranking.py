@@ -10,9 +10,7 @@ from sparewise.actions.state import SUPPLIER, Today
 _ACTION = pl.col("action")
 
 
-def ranked(
-    today: Today, drafts: list[pl.DataFrame], rates: pl.DataFrame, as_of: date
-) -> pl.DataFrame:
+def ranked(today: Today, drafts: pl.DataFrame, rates: pl.DataFrame, as_of: date) -> pl.DataFrame:
     """The rows of the view `actions`. `rates` are the estimates by part and location.
 
     Units for which a customer is waiting come first, then the most lines protected, and then the
@@ -26,11 +24,13 @@ def ranked(
         return as_of + pl.duration(days=days.floor().cast(pl.Int64))
 
     names = pl.lit(today.locations)
-    days_to_spare = (pl.col("needed_days") - pl.col("usual_days")).fill_null(0).clip(0)
+    days_to_spare = (pl.col("needed_days") - pl.col("usual_days")).fill_null(0).clip(0).round(6)
     repair_cost = of_row("repair_cost").fill_null(0.0)
     price = pl.when(action="repair").then(repair_cost).otherwise(of_row("unit_costs"))
-    rows = _one_instruction_each(pl.concat(drafts)).with_columns(
+    rows = _one_instruction_each(drafts).with_columns(
         sku=of_row("sku"),
+        is_silent=of_row("is_silent"),
+        rate_source=of_row("rate_source"),
         from_location=pl.when(pl.col("sender") != SUPPLIER).then(names.gather("sender")),
         to_location=names.gather("site"),
         value=pl.col("quantity") * price,

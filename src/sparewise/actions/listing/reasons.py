@@ -6,7 +6,16 @@ buys, moves and cancellations read `site_name` and the columns of `StockFigures`
 
 import polars as pl
 
+from sparewise.actions.listing.phrases import (
+    days_text,
+    money_text,
+    number_or_none,
+    short_number,
+    text_if,
+    units_text,
+)
 from sparewise.actions.state import DEPOT
+from sparewise.display.wording import RATE_SOURCES
 
 
 def buy_reason() -> pl.Expr:
@@ -16,23 +25,23 @@ def buy_reason() -> pl.Expr:
     """
     quantity = pl.col("order_quantity")
     reorder_point = pl.col("level") - quantity
-    in_lots = _text_if(quantity > 1, ", in lots of {}", quantity)
+    in_lots = text_if(quantity > 1, ", in lots of {}", quantity)
     rule = (
         pl.when(reorder_point >= 0)
         .then(pl.format("It reorders at {}{}.", reorder_point, in_lots))
         .when(quantity == 1)
         .then(pl.lit("It keeps no stock of this part, and buys only what is needed."))
-        .otherwise(pl.format("It reorders when it is {} short{}.", _units(-reorder_point), in_lots))
+        .otherwise(
+            pl.format("It reorders when it is {} short{}.", units_text(-reorder_point), in_lots)
+        )
     )
     return pl.concat_str(
         _stock(),
-        _text_if(pl.col("returned") > 0, " Centres with excess return {} today.", "returned"),
+        text_if(pl.col("returned") > 0, " Centres with excess return {} today.", "returned"),
         _repair_note(),
         pl.format(" {}", rule),
-        _text_if(
-            pl.col("smallest_lot") > quantity, " The smallest purchase is {}.", "smallest_lot"
-        ),
-        _text_if(
+        text_if(pl.col("smallest_lot") > quantity, " The smallest purchase is {}.", "smallest_lot"),
+        text_if(
             pl.col("largest_lot").is_between(1, pl.col("bought") - 1),
             " It buys {} in all, and at most {} on one order.",
             "bought",
@@ -50,10 +59,12 @@ def repair_reason() -> pl.Expr:
     survival = (100 * pl.col("yield")).round().cast(pl.Int64)
     return pl.concat_str(
         _stock(),
-        _text_if(pl.col("in_repair") > 0, " Of those on order, {} are repairs.", "in_repair"),
-        pl.format(" Its level is {}, and {} can be repaired.", "level", _units(pl.col("waiting"))),
-        _text_if(pl.col("yield") < 1, " About {}% of such units come back usable.", survival),
-        _text_if(pl.col("quantity") < pl.col("waiting"), " The others are not needed yet."),
+        text_if(pl.col("in_repair") > 0, " Of those on order, {} are repairs.", "in_repair"),
+        pl.format(
+            " Its level is {}, and {} can be repaired.", "level", units_text(pl.col("waiting"))
+        ),
+        text_if(pl.col("yield") < 1, " About {}% of such units come back usable.", survival),
+        text_if(pl.col("quantity") < pl.col("waiting"), " The others are not needed yet."),
         _combined_note(),
     )
 
@@ -61,7 +72,7 @@ def repair_reason() -> pl.Expr:
 def return_reason() -> pl.Expr:
     """Such as: "East has 2 units awaiting repair, which DC arranges." It reads `sender_name`."""
     text = "{} has {} awaiting repair, which {} arranges."
-    return pl.format(text, "sender_name", _units(pl.col("quantity")), "site_name")
+    return pl.format(text, "sender_name", units_text(pl.col("quantity")), "site_name")
 
 
 def move_reason() -> pl.Expr:
@@ -74,7 +85,9 @@ def move_reason() -> pl.Expr:
         pl.when("may_be_bought")
         .then(
             pl.format(
-                "A unit costs {} to move and {} to buy.", _money("freight"), _money("unit_cost")
+                "A unit costs {} to move and {} to buy.",
+                money_text("freight"),
+                money_text("unit_cost"),
             )
         )
         .otherwise(pl.lit("The part can no longer be bought."))
@@ -90,10 +103,10 @@ def move_reason() -> pl.Expr:
     )
     return pl.concat_str(
         _stock(),
-        _text_if(pl.col("lent") > 0, " It lends {} today.", "lent"),
-        _text_if(pl.col("borrowed") > 0, " It borrows {} today.", "borrowed"),
+        text_if(pl.col("lent") > 0, " It lends {} today.", "lent"),
+        text_if(pl.col("borrowed") > 0, " It borrows {} today.", "borrowed"),
         pl.format(" Its level is {}.", "level"),
-        _text_if(pl.col("is_order_too_late"), " What is on order would come later than this."),
+        text_if(pl.col("is_order_too_late"), " What is on order would come later than this."),
         pl.format(" {}", offer),
         _combined_note(),
     )
@@ -107,10 +120,10 @@ def loan_reason() -> pl.Expr:
     return pl.format(
         "{} Its own supply cannot serve them within {}. {} has {} free, and is {} away.{}",
         _stock(),
-        _days(pl.col("window_days")),
+        days_text(pl.col("window_days")),
         "sender_name",
         "sender_spare",
-        _days(pl.col("usual_days")),
+        days_text(pl.col("usual_days")),
         _combined_note(),
     )
 
@@ -128,8 +141,7 @@ def cancel_reason() -> pl.Expr:
     return pl.format(
         "{}{} Its level is {}, so it does not need {} {} on this order.{}",
         _stock(),
-        _text_if(pl.col("received") > 0, " Today's moves bring it {}.", "received")
-        + _repair_note(),
+        text_if(pl.col("received") > 0, " Today's moves bring it {}.", "received") + _repair_note(),
         "level",
         share,
         "quantity",
@@ -145,15 +157,15 @@ def expedite_reason() -> pl.Expr:
     supply = pl.col("supply")
     risk = pl.format(
         "With {} available until it arrives, the risk of a shortage is {}%.",
-        pl.when(supply <= 0).then(pl.lit("no stock")).otherwise(_units(supply)),
+        pl.when(supply <= 0).then(pl.lit("no stock")).otherwise(units_text(supply)),
         (100 * pl.col("risk")).round().cast(pl.Int64),
     )
-    waiting = pl.format("Customers are waiting for {}.", _units(pl.col("waiting")))
+    waiting = pl.format("Customers are waiting for {}.", units_text(pl.col("waiting")))
     is_partly_needed = pl.col("remaining") < pl.col("quantity")
     return pl.concat_str(
         _due(),
         pl.format(" {}", pl.when(pl.col("waiting") > 0).then(waiting).otherwise(risk)),
-        _text_if(is_partly_needed, " Only {} of its {} are needed.", "remaining", "quantity"),
+        text_if(is_partly_needed, " Only {} of its {} are needed.", "remaining", "quantity"),
     )
 
 
@@ -165,7 +177,7 @@ def overdue_reason() -> pl.Expr:
     awaited = pl.col("awaited")
     return pl.concat_str(
         _due(),
-        _text_if(awaited > 0, " Customers are waiting for {}.", _units(awaited)),
+        text_if(awaited > 0, " Customers are waiting for {}.", units_text(awaited)),
         pl.lit(
             " It is long overdue, and still counts as on order. Get a new date, or close it so "
             "that it can be replaced."
@@ -194,28 +206,38 @@ def unhelped_reason() -> pl.Expr:
         .then(pl.lit(" No other location has any."))
         .otherwise(pl.format(" {}. None of that can come sooner: {}.", "elsewhere", obstacle))
     )
-    is_ended = _text_if(~pl.col("may_be_bought"), ", and the part can no longer be bought")
+    is_ended = text_if(~pl.col("may_be_bought"), ", and the part can no longer be bought")
     ordered = pl.col("ordered_elsewhere")
     return pl.concat_str(
-        pl.format("Customers at {} are waiting for {}.", "site_name", _units(pl.col("quantity"))),
-        _text_if(pl.col("next_on").is_not_null(), " A shipment arrives only on {}.", "next_on"),
-        _text_if(unsupplied > 0, " Nothing is on its way for {}{}.", _units(unsupplied), is_ended),
+        pl.format(
+            "Customers at {} are waiting for {}.", "site_name", units_text(pl.col("quantity"))
+        ),
+        text_if(pl.col("next_on").is_not_null(), " A shipment arrives only on {}.", "next_on"),
+        text_if(
+            unsupplied > 0, " Nothing is on its way for {}{}.", units_text(unsupplied), is_ended
+        ),
         elsewhere,
-        _text_if((unsupplied > 0) & (ordered > 0), " Other locations have {} on order.", ordered),
+        text_if((unsupplied > 0) & (ordered > 0), " Other locations have {} on order.", ordered),
     )
 
 
 def rate_note() -> pl.Expr:
     """Says where a rate comes from, if no order supports it.
 
-    It reads the receiver's `rate`, `is_rate_given` and `orders`, and the `part_orders`.
+    It reads the receiver's `rate`, `is_rate_given` and `orders`, and the part's `part_orders`,
+    `is_silent` and `rate_source`.
     """
-    rate = _short_number(pl.col("rate").round_sig_figs(2))
+    rate = short_number(pl.col("rate").round_sig_figs(2))
+    source = pl.col("rate_source").replace(RATE_SOURCES)
     return (
         pl.when((pl.col("orders") > 0) | (pl.col("rate").fill_null(0) == 0))
         .then(pl.lit(""))
         .when("is_rate_given")
         .then(pl.format(" There is no history: the rate of {} a year is the one given.", rate))
+        .when(pl.col("rate_source").is_not_null())
+        .then(pl.format(" The rate of {} a year comes from {}.", rate, source))
+        .when(pl.col("part_orders") == 0, ~pl.col("is_silent").fill_null(True))
+        .then(pl.lit(""))
         .when(pl.col("part_orders") == 0)
         .then(
             pl.format(
@@ -237,7 +259,7 @@ def rate_note() -> pl.Expr:
 
 def date_note() -> pl.Expr:
     """Says by when to act. It reads `order_by` and `arrives_on`."""
-    arrival = _text_if(pl.col("arrives_on").is_not_null(), ", for arrival on {}", "arrives_on")
+    arrival = text_if(pl.col("arrives_on").is_not_null(), ", for arrival on {}", "arrives_on")
     return pl.format(" Act by {}{}.", "order_by", arrival)
 
 
@@ -252,9 +274,9 @@ def _stock() -> pl.Expr:
     has = pl.format(
         "{} has {} on hand and {} on order{}.",
         "site_name",
-        _number_or_none("on_hand"),
-        _number_or_none("on_order"),
-        _text_if(pl.col("centres_need") > 0, ", and its centres need {}", "centres_need"),
+        number_or_none("on_hand"),
+        number_or_none("on_order"),
+        text_if(pl.col("centres_need") > 0, ", and its centres need {}", "centres_need"),
     )
     to_customers = pl.col("owed_to_customers")
     to_sites = pl.col("owed_to_sites")
@@ -265,18 +287,18 @@ def _stock() -> pl.Expr:
         )
         .when(to_customers > 0)
         .then(pl.format(" It owes {} to customers.", to_customers))
-        .otherwise(_text_if(to_sites > 0, " It owes {} to other locations.", to_sites))
+        .otherwise(text_if(to_sites > 0, " It owes {} to other locations.", to_sites))
     )
     return pl.concat_str(has, owes)
 
 
 def _repair_note() -> pl.Expr:
-    return _text_if(
+    return text_if(
         pl.col("failed") + pl.col("in_repair") > 0,
         " With {} in repair, counted as on order, and {} awaiting it, repair should give {}.",
-        _number_or_none("in_repair"),
-        _number_or_none("failed"),
-        _number_or_none("from_repair"),
+        number_or_none("in_repair"),
+        number_or_none("failed"),
+        number_or_none("from_repair"),
     )
 
 
@@ -284,13 +306,13 @@ def _due() -> pl.Expr:
     due_days = pl.col("due_days")
     timing = (
         pl.when(due_days < 0)
-        .then(pl.format("was due on {}, {} ago.", "due_on", _days(-due_days)))
+        .then(pl.format("was due on {}, {} ago.", "due_on", days_text(-due_days)))
         .when(due_days >= 0)
-        .then(pl.format("is not due until {}, in {}.", "due_on", _days(due_days)))
-        .otherwise(pl.format("has no date, and usually takes {}.", _days(pl.col("usual_days"))))
+        .then(pl.format("is not due until {}, in {}.", "due_on", days_text(due_days)))
+        .otherwise(pl.format("has no date, and usually takes {}.", days_text(pl.col("usual_days"))))
     )
-    placed = _text_if(pl.col("ordered_on").is_not_null(), " It was placed on {}.", "ordered_on")
-    learnt = _text_if(
+    placed = text_if(pl.col("ordered_on").is_not_null(), " It was placed on {}.", "ordered_on")
+    learnt = text_if(
         pl.col("expected_on").is_not_null(), " Past receipts point to {}.", "expected_on"
     )
     kind = pl.when("is_repair").then(pl.lit("repair")).otherwise(pl.lit("order"))
@@ -300,29 +322,3 @@ def _due() -> pl.Expr:
 def _combined_note() -> pl.Expr:
     note = " These figures include both the old and the new part numbers."
     return pl.when("is_combined").then(pl.lit(note)).otherwise(pl.lit(""))
-
-
-def _text_if(condition: pl.Expr, text: str, *values: pl.Expr | str) -> pl.Expr:
-    return pl.when(condition).then(pl.format(text, *values)).otherwise(pl.lit(""))
-
-
-def _number_or_none(column: str) -> pl.Expr:
-    number = pl.col(column)
-    return pl.when(number == 0).then(pl.lit("none")).otherwise(number.cast(pl.String))
-
-
-def _units(number: pl.Expr) -> pl.Expr:
-    return pl.when(number == 1).then(pl.lit("1 unit")).otherwise(pl.format("{} units", number))
-
-
-def _days(number: pl.Expr) -> pl.Expr:
-    days = pl.format("{} days", _short_number(number))
-    return pl.when(number == 1).then(pl.lit("1 day")).otherwise(days)
-
-
-def _money(column: str) -> pl.Expr:
-    return _short_number(pl.col(column).round(2))
-
-
-def _short_number(number: pl.Expr) -> pl.Expr:
-    return number.cast(pl.String).str.strip_suffix(".0")

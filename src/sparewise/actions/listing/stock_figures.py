@@ -46,9 +46,17 @@ class StockFigures(NamedTuple):
 
 
 def stock_figures(
-    today: Today, before_moves: Sites, loans: Moves, moves: Moves, pool: RepairPool
+    today: Today,
+    before_moves: Sites,
+    loans: Moves,
+    moves: Moves,
+    pool: RepairPool,
+    on_top: Ints | int,
 ) -> StockFigures:
-    """`today` is the state after the `moves`, which include the `loans`."""
+    """`today` is the state after the `moves`, which include the `loans`.
+
+    `on_top` are the units of planned demand in its levels.
+    """
     shape = before_moves.levels.shape
     part_of_row = today.master["part"].to_numpy()
     own_on_hand = today.holdings["on_hand"].to_numpy().reshape(shape)
@@ -73,7 +81,7 @@ def stock_figures(
         borrowed=_by_site(shape, loans, loans.receivers),
         unserved=before_moves.unserved,
         received=received,
-        level=before_moves.levels,
+        level=before_moves.levels - on_top,
         failed=np.broadcast_to(pool.failed[:, None], shape),
         in_repair=np.broadcast_to(pool.in_repair[:, None], shape),
         from_repair=np.broadcast_to(pool.expected[:, None], shape),

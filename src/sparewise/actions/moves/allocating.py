@@ -135,8 +135,8 @@ def _cheapest_sender(
     best_cost = parts.unit_costs[part] if parts.may_be_bought[part] else np.inf
     best_days = 0.0
     # A waiting customer takes no lane that is slower than the depot, if the depot can ship a unit
-    # or an open order may come sooner.
-    max_days = np.inf
+    # or an open order may come sooner. Other units must arrive while there is still demand.
+    max_days = np.inf if sites.positions[part, receiver] < 0 else sites.days_left[part, receiver]
     position = sites.positions[part, receiver]
     is_waiting = position < 0 or sites.unserved[part, receiver] > 0
     if is_waiting and (sites.free[part, DEPOT] > 0 or position >= sites.levels[part, receiver]):

@@ -1,7 +1,6 @@
 """Brings back to the depot what is left at closed locations after the other moves."""
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from sparewise.actions.moves.move_log import Moves
@@ -20,9 +19,4 @@ def clear_closed_sites(sites: Sites, is_closed: NDArray[np.bool_], made: Moves) 
     units = left[parts, senders]
     returns = Moves(parts, senders, np.full(len(parts), DEPOT), units, sender_spare=units)
     # A return that avoids a purchase may have been decided already.
-    merged = (
-        pl.concat(pl.DataFrame(moves._asdict()) for moves in (made, returns))
-        .group_by("parts", "senders", "receivers", maintain_order=True)
-        .agg(pl.col("units").sum(), pl.col("sender_spare").first())
-    )
-    return Moves(*(column.to_numpy() for column in merged))
+    return made.followed_by(returns).merged()

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from sparewise.actions.state import DEPOT, SUPPLIER, OpenOrderArrays, Sites
 from sparewise.compiled import inner_kernel
@@ -22,6 +23,15 @@ class Moves(NamedTuple):
     def followed_by(self, later: "Moves") -> "Moves":
         """These moves, and then the later ones."""
         return Moves(*map(np.concatenate, zip(self, later, strict=True)))
+
+    def merged(self) -> "Moves":
+        """With one entry for the moves of a part between the same sites."""
+        rows = (
+            pl.DataFrame(self._asdict())
+            .group_by("parts", "senders", "receivers", maintain_order=True)
+            .agg(pl.col("units").sum(), pl.col("sender_spare").first())
+        )
+        return Moves(*(column.to_numpy() for column in rows))
 
 
 class MoveLog(NamedTuple):

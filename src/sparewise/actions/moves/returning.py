@@ -51,7 +51,8 @@ def _offers(sites: Sites, part: int, log: MoveLog) -> Ints:
     for centre in range(1, len(offers)):
         excess = sites.free[part, centre] - sites.levels[part, centre]
         is_being_supplied = log.open_transfer_part[DEPOT, centre] == part
-        if excess > 0 and not is_being_supplied:
+        is_in_time = sites.transit_days[part, centre] <= sites.days_left[part, DEPOT]
+        if excess > 0 and is_in_time and not is_being_supplied:
             round_trip_days = 2 * sites.transit_days[part, centre] + 1
             kept = _units_to_keep(sites.moments[part, centre], round_trip_days, excess)
             offers[centre] = excess - kept

@@ -40,11 +40,18 @@ def cover_days(inputs: Inputs) -> Floats:
     return np.asarray(days)
 
 
+def supply_days(inputs: Inputs) -> Floats:
+    """By part and location, the time until a purchase gets there."""
+    transit = inputs.locations["transit_days"].fill_null(0.0).to_numpy()
+    return np.asarray(inputs.parts["lead_time_days"].to_numpy()[:, None] + transit)
+
+
 class Outlook(NamedTuple):
-    """The `rates` for the coming time, and by part the factors on them in the `coming_periods`."""
+    """The `rates` for the coming time, and the `Posterior`'s factors."""
 
     rates: OrderRates
     period_factors: Floats
+    season_factors: Floats
 
 
 class DemandChanges:
@@ -126,20 +133,20 @@ class DemandChanges:
         total = rates.mean.sum(axis=1)
         lead_time = self._inputs.parts["lead_time_days"].to_numpy()
         transit = self._inputs.locations["transit_days"].fill_null(0.0).to_numpy()
-        supply_days = lead_time + ratio(rates.mean @ transit, total) + _SHORTEST_COVER_DAYS / 2
+        purchase_days = lead_time + ratio(rates.mean @ transit, total) + _SHORTEST_COVER_DAYS / 2
         between_orders = ratio(DAYS_PER_MONTH, total).clip(max=DAYS_PER_YEAR)
-        days = np.maximum(supply_days, between_orders)
+        days = np.maximum(purchase_days, between_orders)
         season = mean_index(activity.seasons, activity.series, 0.0, days)
         # A centre's stock must meet the next weeks, which may be busier than that time as a whole.
         nearer = mean_index(activity.seasons, activity.series[:, None], 0.0, self._cover_days)
-        excess = (nearer / season[:, None] - 1).clip(min=0.0) * (supply_days / days)[:, None]
+        excess = (nearer / season[:, None] - 1).clip(min=0.0) * (purchase_days / days)[:, None]
         mean = rates.mean * season[:, None] * activity.trend_ahead(self._cover_days)
         starts = coming_periods(self._history)
         series = np.arange(len(activity.seasons), dtype=np.int32)[:, None]
         by_period = mean_index(activity.seasons, series, starts[:-1], starts[1:])
         by_period *= continued(activity.trends.growth[:, None], (starts[:-1] + starts[1:]) / 2)
         factors = by_period[activity.series] * ratio(total, mean.sum(axis=1), 1.0)[:, None]
-        return Outlook(OrderRates(mean, rates.shared, rates.local + excess**2), factors)
+        return Outlook(OrderRates(mean, rates.shared, rates.local + excess**2), factors, season)
 
     def _days_in_use(self, model: RateModel) -> Floats:
         """By part, allowing for the chance that it came into use only at its first order."""

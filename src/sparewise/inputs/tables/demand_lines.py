@@ -40,10 +40,12 @@ from sparewise.inputs.values.convert import IS_BAD, convert
 from sparewise.settings.inputs import DemandOptions, Period
 
 COLUMNS = ["date", "sku", "location", "quantity"]
+# Kept only where the files have them.
+OPTIONAL_COLUMNS = ["is_planned"]
 # Fewer dates than this may fall on one weekday, or one day of the month, by chance.
 _DATES_TO_INFER_PERIOD = 6
 _NEGATIVE = Choice("demand", {"issue_sign": "negative"})
-_LONGEST_STEP_DAYS = {"day": 0, "week": 7, "month": 31, "quarter": 92, "year": 366}
+LONGEST_STEP_DAYS = {"day": 0, "week": 7, "month": 31, "quarter": 92, "year": 366}
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ class DemandReader:
     def _merge(self, extracts: list[Extract], periods: dict[str, str]) -> DemandLines:
         if not extracts:
             schema = {**DEMAND.schema, ROW: pl.UInt32(), FILE: pl.Int32()}
-            return DemandLines(pl.DataFrame(schema=schema), [])
+            return DemandLines(pl.DataFrame(schema=schema).drop(OPTIONAL_COLUMNS), [])
         if (
             self.options.keep
             and not any(e.lines.height for e in extracts)
@@ -135,7 +137,9 @@ class DemandReader:
         dates = pl.concat(extract.lines["date"] for extract in extracts)
         days = on_all_cores(dates, pl.first().unique().sort()).to_list()
         period = self.options.period or _period(days, periods, len(dates))
-        lines = merge(extracts, self.options, period, self.log).select(*COLUMNS, "unit", ROW, FILE)
+        lines = merge(extracts, self.options, period, self.log)
+        given = [name for name in OPTIONAL_COLUMNS if lines[name].count()]
+        lines = lines.select(*COLUMNS, *given, "unit", ROW, FILE)
         if len(lines) < len(dates):
             account_for_repeats(extracts, lines, self.log)
         name = extracts[0].name if len(extracts) == 1 else "demand"
@@ -227,7 +231,7 @@ def _period(days: list[date], stated: dict[str, str], lines: int) -> Period:
         few = infer_period(days, 2)
         steps = [(later - day).days for day, later in pairwise(days)]
         is_stamped = len(days) > 2 or (few != "week" and lines >= 8)
-        inferred = few if is_stamped and max(steps, default=0) <= _LONGEST_STEP_DAYS[few] else "day"
+        inferred = few if is_stamped and max(steps, default=0) <= LONGEST_STEP_DAYS[few] else "day"
     if len(periods) > 1 or (periods and inferred == "day" and "" in stated):
         first, second = list(stated.items())[:2]
         raise InputError(

@@ -11,6 +11,7 @@ from sparewise.inputs.problems import listed
 from sparewise.inputs.sheets.headers import Match, is_of_kind, rank_of
 from sparewise.inputs.sheets.sheet import Sheet
 from sparewise.inputs.tables.declarations import LOCATION
+from sparewise.inputs.tables.life_cycle.kit_types import read_kit_types
 from sparewise.inputs.tables.life_cycle.status import read_statuses
 from sparewise.inputs.tables.masters import Master
 from sparewise.inputs.tables.repairable import prepare_repair_columns
@@ -25,13 +26,14 @@ _BY_SUPPLIER |= {"supplier", "repair_days", "scrap_rate", "repair_cost"}
 _CHOICES = 3
 
 
-def prepare_parts(sheet: Sheet) -> None:
+def prepare_parts(sheet: Sheet, *, has_bom: bool = False) -> None:
     """Settle what only the headers and the other columns can."""
     _share_purchase_unit(sheet)
     read_statuses(sheet)
     prepare_repair_columns(sheet)
     if "is_stocked" not in sheet.chosen and "is_stocked" not in sheet.options.columns:
         _read_item_types(sheet)
+    read_kit_types(sheet, has_bom=has_bom)
     if "is_stocked" in sheet.chosen:  # labour has no lead time, and needs none
         values = values_of(sheet.cells("is_stocked"))
         is_service = values.is_in([v for v in values.unique() if FLAGS.get(fold(v)) is False])

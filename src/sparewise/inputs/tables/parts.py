@@ -24,6 +24,8 @@ def check_parts(parts: Master, codes: Codes) -> None:
     message = "This code looks rounded by a spreadsheet. Export the column as text."
     parts.warn(_SKU.str.contains(ROUNDED), "sku", message)
     _warn_of_case_twins(parts)
+    message = "The last order is after discontinued_on, when demand has ended. Correct a date."
+    parts.set_aside(pl.col("last_order_on") > pl.col("discontinued_on"), "last_order_on", message)
     if parts.rows["replaced_by"].count():
         _match_successors(parts, codes)
 
@@ -132,6 +134,10 @@ def _warn_of_criticalities(parts: Master, used: list[str], tables: list[str]) ->
 
 
 def with_successions_in_effect(parts: pl.DataFrame, as_of: date) -> pl.DataFrame:
-    """A part stays in use until its successor is introduced."""
-    awaited = parts.filter(pl.col("introduced_on") > as_of)["sku"]
-    return parts.with_columns(pl.when(~_SUCCESSOR.is_in(awaited.implode())).then(_SUCCESSOR))
+    """A part stays in use until its successor is introduced, and has it as `awaited_successor`."""
+    is_awaited = _SUCCESSOR.is_in(parts.filter(pl.col("introduced_on") > as_of)["sku"].implode())
+    earlier = pl.col("awaited_successor") if "awaited_successor" in parts else None
+    return parts.with_columns(
+        pl.when(~is_awaited).then(_SUCCESSOR),
+        awaited_successor=pl.when(is_awaited).then(_SUCCESSOR).otherwise(earlier),
+    )

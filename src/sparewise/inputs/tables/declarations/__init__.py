@@ -7,6 +7,12 @@ view, feeds and place in `check` and in the reference page follow from those, an
 Nothing here imports Polars until it is called, since `sparewise sql` reads these declarations.
 """
 
+from sparewise.inputs.tables.declarations.ahead import (
+    BOM,
+    INSTALLED_BASE,
+    PARENT_CODES,
+    PLANNED_DEMAND,
+)
 from sparewise.inputs.tables.declarations.common import LOCATION, SKU, UNIT
 from sparewise.inputs.tables.declarations.history import DEMAND, STOCKOUTS
 from sparewise.inputs.tables.declarations.holdings import OPEN_ORDERS, REMAINDER_NAMES, STOCK
@@ -15,13 +21,17 @@ from sparewise.inputs.tables.declarations.parts import PARTS, UNITS
 from sparewise.inputs.tables.declarations.receipts import RECEIPTS
 
 __all__ = [
+    "BOM",
     "DEMAND",
+    "INSTALLED_BASE",
     "LANES",
     "LOCATION",
     "LOCATIONS",
     "OPEN_ORDERS",
+    "PARENT_CODES",
     "PARTS",
     "PART_LOCATIONS",
+    "PLANNED_DEMAND",
     "RECEIPTS",
     "REMAINDER_NAMES",
     "SKU",
@@ -46,5 +56,8 @@ TABLES = {
         STOCK,
         OPEN_ORDERS,
         RECEIPTS,
+        PLANNED_DEMAND,
+        BOM,
+        INSTALLED_BASE,
     )
 }

@@ -51,6 +51,14 @@ DEMAND = Table(
             "4900012345-1",
             "Transaction ID, MATUSETRANSID, Order Line ID, Entry No.",
         ),
+        Column(
+            "is_planned",
+            "flag",
+            "True for a line that was known ahead. It does not count towards the rates.",
+            "false",
+            "Planned",
+            is_tentative=True,
+        ),
         # Beside a stock unit, a line's own unit is the one that its quantity is in.
         replace(UNIT, usual_names=f"{BASE_UNIT_NAMES}, {UNIT_NAMES}, {STOCK_UNIT_NAMES}"),
     ),

@@ -162,6 +162,13 @@ PART_LOCATIONS = Table(
             "Annual Demand, Yearly Demand, Annual Usage, Demand Rate",
         ),
         Column(
+            "expected_per_year",
+            "rate",
+            "An engineer's estimate of the units a year, which the history corrects.",
+            "6",
+            "Expected Demand, Expected Annual Demand, Estimated Annual Demand, Estimated Usage",
+        ),
+        Column(
             "transit_days",
             "days",
             "From the depot, for this part only.",

@@ -118,7 +118,7 @@ PARTS = Table(
         Column(
             "introduced_on",
             "date",
-            "The first day on which the part could be ordered.",
+            "The first day on which customers can order the part.",
             "2025-12-31",
             "Introduced, Introduction Date, Launch Date",
         ),
@@ -169,9 +169,17 @@ PARTS = Table(
             is_tentative=True,
         ),
         Column(
+            "last_order_on",
+            "date",
+            "The last day on which the part can be bought. Demand lasts until `discontinued_on`.",
+            "2025-12-31",
+            "Last Time Buy Date, Last Time Buy, LTB Date, Final Order Date",
+            is_tentative=True,
+        ),
+        Column(
             "is_stocked",
             "flag",
-            "False for labour, services and the like, whose demand is left out.",
+            "False for a kit in `bom`, and for labour and the like, whose demand is left out.",
             "true",
             "Is Stock Item, Maintain Stock, Stock Item, Stocked, Is Storable, Track Inventory",
             default=True,

@@ -93,6 +93,10 @@ class Chains:
         }
         self._set_aside(problems)
 
+    def in_successors_unit(self, lines: pl.DataFrame) -> pl.DataFrame:
+        """The lines, with the old parts' `quantity` in the unit of their chain's end."""
+        return lines.with_columns(pl.col("quantity") * self._scale) if self._scales else lines
+
     def convert_holdings(self, inputs: Inputs) -> Inputs:
         """Put the old parts' stock and open orders in the unit of their chain's end."""
         if not inputs.has_stock:

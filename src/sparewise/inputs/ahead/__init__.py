@@ -1,0 +1,1 @@
+"""Reads what is known ahead: `bom` with its kits, the installed base, and planned demand."""

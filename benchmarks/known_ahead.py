@@ -80,9 +80,7 @@ def overhauls(folder, seed):
         promise, company, counts = run_overhauls(
             folder, kinds=12, copies=100, days=100, longest_lead_days=40, seed=seed, target=target
         )
-        print(
-            f"Target {target:.0%}: {counts['met']:,} of {counts['lines']:,} planned lines on their day"
-        )
+        print(f"Target {target:.0%}: {counts['met']:,} of {counts['lines']:,} planned lines met")
         print(f"{company.counts['lines']:,} breakdowns, at once and in the window")
         print("Promised ", *(f"{share:.2%}" for share in promise[:2]))
         print("Delivered", *(f"{share:.2%}" for share in company.services()[:2]))

@@ -50,7 +50,7 @@ listed as (
 ),
 
 ordered as (
-    select family, max(if(due_on >= as_of, due_on - as_of, resupply_days)) as last_due_days
+    select family, max(if(due_on >= run.as_of, due_on - run.as_of, resupply_days)) as last_due_days
     from open_orders
     join families using (sku)
     join times using (sku)
@@ -75,7 +75,7 @@ planned as (
 ),
 
 recent as (
-    select family, coalesce(sum(quantity) filter (where as_of - date <= supply_days), 0) as units
+    select family, coalesce(sum(quantity) filter (where run.as_of - date <= supply_days), 0) as units
     from demand
     join families using (sku)
     join planned using (family)

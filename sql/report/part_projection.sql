@@ -29,7 +29,7 @@ held as (
 ordered as (
     select
         family as sku,
-        greatest(coalesce(due_on, as_of + ceil(planned_days)::integer), as_of) as day,
+        greatest(coalesce(due_on, run.as_of + ceil(planned_days)::integer), run.as_of) as day,
         order_id,
         member,
         from_location,

@@ -36,6 +36,7 @@ select
     if(parts.repair_days is not null, parts.scrap_rate, null) as scrap_rate,
     parts.window_days,
     parts.replaced_by,
+    nullif(patterns.current_sku, plans.sku) as current_sku,
     plans.use_laterals,
     plans.total_stock,
     plans.stock_value,

@@ -1,4 +1,4 @@
--- One row each for METRIC's promise, what its levels would deliver, and the recommendation. Costs
+-- One row each for METRIC's promise, what its levels are expected to give, and the recommendation. Costs
 -- are of all parts, and the rest is over those with demand. None under the metric method.
 with measured as (
     select
@@ -17,13 +17,13 @@ plans (step, label, demand_per_year, direct_service, window_service, total_cost,
     from measured
     union all
     select
-        2, 'METRIC delivers', demand_per_year, metric_delivered_direct_service,
+        2, 'METRIC, checked', demand_per_year, metric_delivered_direct_service,
         metric_delivered_window_service, coalesce(metric_delivered_cost, total_cost),
         metric_meets_targets
     from measured
     union all
     select
-        3, 'This plan delivers', demand_per_year, direct_service,
+        3, 'This plan, checked', demand_per_year, direct_service,
         window_service, total_cost, meets_targets
     from measured
 )

@@ -20,6 +20,7 @@ select
     sum(on_hand_value) as on_hand_value,
     sum(backorders) as backorders,
     sum(greatest(beyond_levels, 0)) as excess_value,
-    count(*) filter (where beyond_levels > 0) as parts_in_excess
+    count(*) filter (where beyond_levels > 0) as parts_in_excess,
+    (select count(*) from dismissed_actions) + (select count(*) from accepted_actions) as held_actions
 from by_part
 having count(*) > 0

@@ -175,7 +175,11 @@ select
     totals.current_value_direct_service * totals.has_current as current_value_direct_service,
     totals.current_value_window_service * totals.has_current as current_value_window_service,
     totals.current_stock_value * totals.has_current as current_stock_value,
-    totals.current_total_cost * totals.has_current as current_total_cost
+    totals.current_total_cost * totals.has_current as current_total_cost,
+    totals.lines_per_year * totals.line_direct_service as lines_served_per_year,
+    totals.lines_per_year * totals.line_window_service as lines_served_in_window_per_year,
+    totals.demand_per_year * totals.direct_service as units_served_per_year,
+    totals.demand_per_year * totals.window_service as units_served_in_window_per_year
 from totals
 left join targets
     on targets.run_id = totals.run_id

@@ -6,6 +6,7 @@ select
     demand.location,
     demand.quantity,
     demand.is_planned,
-    demand.kit
+    demand.kit,
+    demand.filled_at_once
 from $runs as runs
 join store.demand as demand on holds(demand, runs.run_id)

@@ -51,7 +51,11 @@ select
         as current_line_window_service,
     plans.order_quantity,
     plans.purchase_orders_per_year,
-    plans.ordering_cost
+    plans.ordering_cost,
+    plans.lines_per_year * plans.line_direct_service as lines_served_per_year,
+    plans.lines_per_year * plans.line_window_service as lines_served_in_window_per_year,
+    plans.demand_per_year * plans.direct_service as units_served_per_year,
+    plans.demand_per_year * plans.window_service as units_served_in_window_per_year
 from $runs as runs
 join store.plans as plans on holds(plans, runs.run_id)
 join store.parts as parts on parts.sku = plans.sku and holds(parts, runs.run_id)

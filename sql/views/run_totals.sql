@@ -16,6 +16,13 @@ select
     totals.demand_per_year,
     totals.direct_service,
     totals.window_service,
-    totals.ordering_cost
+    totals.ordering_cost,
+    totals.lines_per_year,
+    totals.lines_served_per_year,
+    totals.lines_served_in_window_per_year,
+    totals.lines_served_per_year / nullif(totals.lines_per_year, 0) as line_direct_service,
+    totals.lines_served_in_window_per_year / nullif(totals.lines_per_year, 0) as line_window_service,
+    totals.on_hand_value,
+    totals.on_order_value
 from store.runs as runs
 join store.run_totals as totals on totals.run_id = runs.run_id

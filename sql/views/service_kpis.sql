@@ -24,7 +24,11 @@ select
     case when current.sku is not null then coalesce(current.line_direct_service, service_kpis.line_direct_service) end
         as current_line_direct_service,
     case when current.sku is not null then coalesce(current.line_window_service, service_kpis.line_window_service) end
-        as current_line_window_service
+        as current_line_window_service,
+    service_kpis.lines_per_year * service_kpis.line_direct_service as lines_served_per_year,
+    service_kpis.lines_per_year * service_kpis.line_window_service as lines_served_in_window_per_year,
+    service_kpis.demand_per_year * service_kpis.direct_service as units_served_per_year,
+    service_kpis.demand_per_year * service_kpis.window_service as units_served_in_window_per_year
 from $runs as runs
 join store.service_kpis as service_kpis on holds(service_kpis, runs.run_id)
 left join store.current_kpis as current

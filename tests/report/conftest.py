@@ -26,7 +26,7 @@ def open_report(browser):
         page.on("dialog", faults.append)
         page.on("request", lambda request: request.url == url or faults.append(request.url))
         page.goto(url + address)
-        page.wait_for_selector("#part-table td")
+        page.wait_for_selector("body[data-ready]")
         return page
 
     yield opened

@@ -33,6 +33,9 @@ def listed(page):
 
 
 def open_part(page, sku):
+    expect(page.locator("#part")).to_be_hidden()
+    page.wait_for_url(lambda url: "part=" not in url)
+    page.get_by_role("link", name="Find a part").click()
     page.fill("#search", sku)
     page.locator("#part-table tbody tr").first.click()
     expect(page.locator("#part-title")).to_have_text(sku)
@@ -94,7 +97,7 @@ def test_the_sections_add_up_to_the_warehouse(open_report, demo_output, query):
     def column(section, title):
         return [figure(row[title]) for row in read_table(page, section)]
 
-    assert sum(column("#locations", "Stock value")) == pytest.approx(value, abs=3)
+    assert sum(column("#locations", "Value of the levels")) == pytest.approx(value, abs=3)
     assert sum(column("#laterals", "Cost a year")) == pytest.approx(lateral_cost, abs=5)
     assert column("#promise", "Parts on target")[1] == metric_met
     expect(page.locator("figure svg")).to_have_count(5)
@@ -171,11 +174,8 @@ def test_one_stocking_point_with_no_demand_has_a_report(open_report, tmp_path):
     open_part(page, "A")
 
 
-def test_the_curve_follows_todays_list_and_shows_each_points_figures(
-    open_report, pooled_output, query
-):
-    page = open_report(pooled_output)
-    assert page.locator("#today + *").locator("#curve svg").is_visible()
+def test_the_curve_shows_each_points_figures(open_report, pooled_output, query):
+    page = open_report(pooled_output, address="#opening")
     [(service, value, current, money)] = query(
         pooled_output,
         "select line_direct_service, stock_value, current_line_direct_service, current_stock_value "
@@ -184,7 +184,7 @@ def test_the_curve_follows_todays_list_and_shows_each_points_figures(
     tip = page.locator("#curve .tip")
     for name, share, stock in (("This plan", service, value), ("Levels in use", current, money)):
         page.locator(f"#curve [aria-label^='{name}']").hover(force=True)
-        expect(tip).to_contain_text(f"{name}: {share:.1%} served, stock value {stock:,.0f},")
+        expect(tip).to_contain_text(f"{name}: {share:.1%} served, levels worth {stock:,.0f},")
     page.locator("#curve").press("ArrowRight")
     expect(tip).to_contain_text("Best plan")
     page.mouse.move(0, 0)
@@ -194,13 +194,17 @@ def test_the_curve_follows_todays_list_and_shows_each_points_figures(
     services, values = np.sort(curve, axis=0).T
     stock, share = re.findall(r"about ([\d,]+|\S+%)[,.](?: |$)", page.inner_text(".lead"))
     assert figure(stock) == pytest.approx(np.interp(current, services, values), rel=0.005)
+    more = re.search(r"about ([\d,]+) more in levels", page.inner_text("#one-more-point"))[1]
+    assert figure(more) == pytest.approx(
+        np.interp(service + 0.01, services, values) - value, rel=0.01
+    )
     assert figure(share) == pytest.approx(np.interp(money, values, services), abs=0.0006)
 
 
 @pytest.mark.parametrize("fixture", ["demo_output", "pooled_output"])
 def test_the_plan_has_one_total_cost_beside_that_in_use(open_report, query, request, fixture):
     output = request.getfixturevalue(fixture)
-    page = open_report(output)
+    page = open_report(output, address="#view=plan")
     [(cost, current)] = query(
         output, "select sum(total_cost), sum(current_total_cost) from part_plans"
     )
@@ -212,7 +216,7 @@ def test_the_plan_has_one_total_cost_beside_that_in_use(open_report, query, requ
 
 
 def test_parts_without_stock_are_listed_and_plot_their_demand(open_report, pooled_output, query):
-    page = open_report(pooled_output)
+    page = open_report(pooled_output, address="#view=plan")
     page.get_by_role("link", name="left without stock").click()
     unstocked = query(
         pooled_output,

@@ -21,20 +21,20 @@ def test_the_report_leads_with_the_list_by_priority(open_report, pooled_output, 
     expect(page.locator("main h2").first).to_have_text("To spend today")
     [(spend,)] = query(pooled_output, "select sum(value) from actions where action = 'buy'")
     assert figure(page.locator(".today strong").first.text_content()) == round(spend)
-    first = query(pooled_output, "select quantity, reason from actions order by priority limit 10")
+    first = query(pooled_output, "select quantity, reason from actions order by priority limit 25")
     assert [
         (figure(row["Units"]), row["Why"]) for row in read_table(page, "#action-table")
     ] == first
     page.click("#actions-next")
-    assert read_table(page, "#action-table")[0]["#"] == "11"
+    assert read_table(page, "#action-table")[0]["#"] == "26"
 
 
 def test_the_list_is_filtered_by_kind_and_location(open_report, pooled_output, query):
     page = open_report(pooled_output, width=390)
     page.click(".today a[href='#do=cancel']")
     expect(page.locator("#action-table .tag").first).to_have_text("cancel")
-    page.select_option("#action-kind", "ship")
-    page.select_option("#action-location", "Dubai")
+    page.select_option("#action-do", "ship")
+    page.select_option("#action-to", "Dubai")
     [(count,)] = query(
         pooled_output,
         "select count(*) from actions where action = 'ship' and to_location = 'Dubai'",
@@ -76,7 +76,7 @@ def test_the_workbook_and_the_feeds_have_the_list(pooled_output, query):
 
 def test_users_text_stays_text_in_the_list(open_report, awkward_output):
     page = open_report(awkward_output)
-    page.select_option("#action-location", AWKWARD_LOCATION)
+    page.select_option("#action-to", AWKWARD_LOCATION)
     assert set(page.locator("#action-table a").all_text_contents()) == set(AWKWARD_PARTS)
     assert all(AWKWARD_LOCATION in row["Why"] for row in read_table(page, "#action-table"))
 

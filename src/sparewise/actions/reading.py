@@ -39,7 +39,7 @@ def read_today(
     planned = grid.place(levels)
     rates = grid.place(catalogue.sites.select("sku", "location", *_RATE_COLUMNS))
     transit_days = grid.sums(rates, "transit_days")
-    lanes = _lanes(inputs)
+    lanes = lane_arrays(inputs)
     stock = grid.place(inputs.stock)
     all_orders = grid.place(inputs.open_orders)
     open_orders = with_arrivals(inputs, all_orders.filter(~_IS_RETURN), master, transit_days, lanes)
@@ -215,7 +215,8 @@ def _combine_superseded(master: pl.DataFrame, free: Ints, on_order: Ints) -> tup
     )
 
 
-def _lanes(inputs: Inputs) -> LaneArrays:
+def lane_arrays(inputs: Inputs) -> LaneArrays:
+    """There are none if laterals are never used."""
     sites = {name: site for site, name in enumerate(inputs.locations["location"])}
     shape = (len(sites), len(sites))
     lanes = LaneArrays(

@@ -6,6 +6,7 @@ from typing import Self, cast
 
 import polars as pl
 
+from sparewise.catalogue.overrides import overrides_by_part, overrides_in_force, with_overrides
 from sparewise.catalogue.part_row import (
     LANE_COLUMNS,
     LOCATION_FIELDS,
@@ -87,20 +88,24 @@ def make_catalogue(inputs: Inputs, estimates: Estimates) -> Catalogue:
     parts = with_planned_times(inputs.parts, estimates.lead_times)
     parts = parts.join(estimates.parts, on="sku", maintain_order="left")
     parts = parts.with_columns(pl.when(~pl.col("is_silent")).then(targets).otherwise(0.0))
-    sites = _sites(inputs, estimates, parts)
+    overrides = overrides_in_force(inputs)
+    parts = parts.join(overrides_by_part(overrides), on="sku", how="left", maintain_order="left")
+    sites = _sites(inputs, estimates, parts, overrides)
     if inputs.settings.catalogue is None:
         parts = _without_lots_for_silent_parts(parts, sites)
     # The supplier's terms are for purchases alone.
     parts = parts.with_columns(pl.when(BOUGHT_SHARE > 0).then(pl.col(TERMS)))
     return Catalogue(
-        parts=parts.select(*dict.fromkeys([*PART_COLUMNS, *SUPPLY_COLUMNS])),
+        parts=parts.select(*dict.fromkeys([*PART_COLUMNS, *SUPPLY_COLUMNS]), "overridden"),
         sites=sites.select(SITE_COLUMNS),
         lanes=inputs.lanes.select(LANE_COLUMNS),
         depot=inputs.locations["location"][0],
     )
 
 
-def _sites(inputs: Inputs, estimates: Estimates, parts: pl.DataFrame) -> pl.DataFrame:
+def _sites(
+    inputs: Inputs, estimates: Estimates, parts: pl.DataFrame, overrides: pl.DataFrame
+) -> pl.DataFrame:
     """Each part's rates at each location, with the planning inputs or their defaults."""
     is_superseded = pl.col("current_sku") != pl.col("sku")
     ended = parts.filter(is_superseded | pl.Series(is_retired(inputs)))["sku"]
@@ -122,7 +127,11 @@ def _sites(inputs: Inputs, estimates: Estimates, parts: pl.DataFrame) -> pl.Data
         .with_columns(column.or_default() for column in declared)
         .with_columns(
             transit_days=pl.coalesce("transit_days", "usual_transit_days", 0.0),
-            min_stock=pl.when(is_out_of_use).then(0).otherwise(minimum),
+            min_stock=minimum,
+        )
+        .pipe(with_overrides, overrides)
+        .with_columns(
+            min_stock=pl.when(is_out_of_use).then(0).otherwise("min_stock"),
             max_stock=pl.when(is_out_of_use).then(0).otherwise("max_stock"),
         )
         .select(column.name for column in declared)

@@ -106,6 +106,8 @@ def _changed_parts(
         "model": pl.col("model_version") != rules.model_version,
         "settings": has_other_rules | pl.col("basis").ne_missing(pl.lit(basis, pl.String)),
         "network": pl.col("has_other_locations") | (pl.col("depot") != tonight.depot),
+        # Or a level would outlive the override that set it.
+        "override": pl.col("overridden").ne_missing(pl.col("overridden_then")),
     }
     # For these it may keep its previous policy, unless a new one saves enough.
     from_previous = {

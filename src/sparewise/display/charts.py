@@ -89,7 +89,7 @@ def stock_curve(curve: Sequence[StockPoint], in_use: StockPoint | None, service_
     shown = shown if len(shown) > 2 else list(curve)
     axes: Spec = {
         "x": _amount("service", title=service_name, **_SHARE_AXIS),
-        "y": _amount("stock_value", title="Stock value", axis={"tickCount": 5}),
+        "y": _amount("stock_value", title="Value of the levels", axis={"tickCount": 5}),
     }
 
     def layer(points: Sequence[StockPoint], mark: Mapping[str, object], **channels: object) -> Spec:
@@ -156,7 +156,7 @@ def _over_time(
 
 def _figures(point: StockPoint) -> str:
     return (
-        f"{point['kind'] or 'Best plan'}: {percent(point['service'])} served, stock value "
+        f"{point['kind'] or 'Best plan'}: {percent(point['service'])} served, levels worth "
         f"{number(point['stock_value'])}, cost {number(point['total_cost'])} a year"
     )
 

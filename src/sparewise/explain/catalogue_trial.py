@@ -86,7 +86,7 @@ def print_catalogue_curve(pool: Pool, chart: Path | None) -> None:
     """Print stock value against service, and draw it if `chart` names a file."""
     terminal = Terminal()
     curve = trace_catalogue_curve(pool)
-    terminal.heading(f"Stock value against service, by {pool.options.measure}")
+    terminal.heading(f"Value of the levels against service, by {pool.options.measure}")
     rows = (
         [
             *map(percent, point[:2]),
@@ -95,7 +95,9 @@ def print_catalogue_curve(pool: Pool, chart: Path | None) -> None:
         ]
         for point in curve
     )
-    terminal.print(table(["Direct", "Window", "Stock value", "Cost a year", ""], rows, align="r"))
+    terminal.print(
+        table(["Direct", "Window", "Value of the levels", "Cost a year", ""], rows, align="r")
+    )
     if chart:
         varied = pool.options.varied
         points = [
@@ -139,8 +141,8 @@ def _figures(pool: Pool, plan: Pool) -> Iterator[tuple[str, str]]:
             loss = (pool.shares(group) * pool.figures[picks, group.column(pool.basis)]).sum()
             name = f"{group_title(group.scope, group.name)}, {served(SERVICES[group.service])}"
             yield f"{name} (target {target(group.share)})", percent(1 - loss, 2)
-    yield "Stock value", number(point.stock_value)
-    yield "Stock value against the plan", signed(point.stock_value - planned.stock_value)
+    yield "Value of the levels", number(point.stock_value)
+    yield "Their value against the plan", signed(point.stock_value - planned.stock_value)
     yield "Cost a year", number(point.total_cost)
     yield "Cost against the plan", signed(point.total_cost - planned.total_cost)
     is_unstocked = (pool.figures[picks, STOCK] == 0) & (

@@ -156,7 +156,9 @@ def _results(subject: Subject, part: Part, figures: Figures) -> list[dict[str, s
         {
             **{f"Level at {location.name}": number(level) for location, level in levels},
             "Laterals": "on" if figures.use_laterals else "off",
-            "Stock value": number(sum(figures.profile) * subject.plan["unit_cost"], decimals),
+            "Value of the levels": number(
+                sum(figures.profile) * subject.plan["unit_cost"], decimals
+            ),
         },
         {
             "Direct service": percent(figures.direct_service if has_demand else None, 2),

@@ -20,6 +20,7 @@ _CAUSES = {
     "model": "a new release changed the model",
     "settings": "a setting changed",
     "network": "the locations or lanes changed",
+    "override": "an override began, changed or ended",
     "stock limits": "min_stock or max_stock changed",
     "targets": "its targets or its window changed",
     "lead time": "a lead time or a transit time changed",

@@ -86,7 +86,7 @@ def steps_table(prices: PartPrices, steps: list[PricedStep]) -> Table:
     headers = [
         "Location",
         "Units",
-        "Stock value" if prices.is_budget else "Cost a year",
+        "Value of the levels" if prices.is_budget else "Cost a year",
         f"{noun.title()}s a year at once",
         "In the window",
         f"Cost for each {noun}",

@@ -26,9 +26,11 @@ from sparewise.inputs.tables import life_dates, sense
 from sparewise.inputs.tables.accounting import Account
 from sparewise.inputs.tables.declarations import (
     BOM,
+    DECISIONS,
     DEMAND,
     INSTALLED_BASE,
     LOCATIONS,
+    OVERRIDES,
     PART_LOCATIONS,
     PARTS,
     PLANNED_DEMAND,
@@ -61,6 +63,7 @@ from sparewise.inputs.tables.parts import (
     warn_of_zeros,
     with_successions_in_effect,
 )
+from sparewise.inputs.tables.planner import check_overrides, read_decisions
 from sparewise.inputs.tables.reader import (
     TableReader,
     combined_rows,
@@ -127,6 +130,10 @@ class _Assembly:
         factors = UnitFactors(tables["units"], parts)
         check_order_terms(parts, factors)
         convert_prices(parts, factors)
+        for overrides in declared[OVERRIDES.name]:
+            check_overrides(overrides, parts, depot)
+        tables[OVERRIDES.name] = combined_rows(declared[OVERRIDES.name])
+        tables[DECISIONS.name] = read_decisions(reader)
         part_locations = reader.read_unchecked(PART_LOCATIONS)
         history = self._read_demand(locations, own_sites, factors)
         account = Account(history.lines, history.files, log)
@@ -217,7 +224,7 @@ class _Assembly:
         return without_parts(rows, table, skipped)
 
     def _read_locations(self) -> tuple[pl.DataFrame, dict[str, set[str]] | None]:
-        """The locations, and the values under each unread header of their file."""
+        """The locations, and the values under each header of their file that no plan uses."""
         if not self._reader.sources["locations"]:
             self._reader.add_codes(LOCATION_CODES, SOLE_LOCATION["location"])
             return SOLE_LOCATION, None
@@ -225,7 +232,12 @@ class _Assembly:
         locations = check_locations(master)
         left_out = master.filtered_out("location")
         self._reader.add_codes(LOCATION_CODES, locations["location"], left_out)
-        return locations, {header_key(name): set(cells) for name, cells in master.unread().items()}
+        own = {header_key(name): set(cells) for name, cells in master.unread().items()}
+        if master.sheet and "region" in master.sheet.chosen:
+            own[header_key(master.sheet.header_of("region"))] = set(
+                master.rows["region"].fill_null("")
+            )
+        return locations, own
 
     def _check_parts(self, parts: Master, locations: pl.DataFrame) -> None:
         names = locations["location"]

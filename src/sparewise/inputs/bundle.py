@@ -41,7 +41,10 @@ _ADDED_COLUMNS = {
         "supplier": pl.lit(None, pl.String),
         "last_order_on": pl.lit(None, pl.Date),
         "awaited_successor": pl.lit(None, pl.String),
+        "planner": pl.lit(None, pl.String),
+        "product_line": pl.lit(None, pl.String),
     },
+    "locations": {"region": pl.lit(None, pl.String)},
     "part_locations": {"expected_per_year": pl.lit(None, pl.Float64)},
     "stock": {"unserviceable": pl.lit(0, pl.Int64)},
     "open_orders": {"is_repair": pl.lit(False)},
@@ -69,8 +72,8 @@ class Inputs:
 
     `parts` has its costs, targets and window resolved from the settings. `locations` has the depot
     first, then the centres by name. `demand` has `date`, `sku`, `location` and `quantity`, with
-    returns negative, in no stated order. It has `is_planned` only if that is known, and `kit` if
-    lines of kits were split into their components.
+    returns negative, in no stated order. It has `is_planned` and `filled_at_once` only if they are
+    known, and `kit` if lines of kits were split into their components.
 
     In `issues`, an `error` is a row that was set aside and a `warning` is something to look at.
     `skipped_skus` are the parts that cannot be planned because a master row of theirs was set

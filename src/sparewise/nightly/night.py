@@ -23,6 +23,7 @@ from sparewise.nightly.binding_limits import with_binding_limits
 from sparewise.nightly.checkpoints import Checkpoints, with_frontiers_saved
 from sparewise.nightly.current import CurrentFigures, refresh_current
 from sparewise.nightly.draft import DraftWarehouse
+from sparewise.nightly.following_up import follow_up
 from sparewise.nightly.guards.sequence import Guards
 from sparewise.nightly.memory import DuckDBMemory, release_freed_memory
 from sparewise.nightly.optimising import BatchWork
@@ -277,7 +278,7 @@ class Night:
         issues: pl.DataFrame,
     ) -> None:
         run_id = self.run.run_id
-        loading.load_decisions(connection, run_id, decisions)
+        issues = pl.concat([issues, follow_up(connection, run_id, self.inputs, decisions)])
         store_state(connection, "last_time_buys", last_buys, run_id)
         if len(issues):
             loading.load_issues(connection, run_id, pl.concat([self._issues, issues]))

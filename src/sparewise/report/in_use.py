@@ -17,15 +17,34 @@ def compare_with_levels_in_use(service: CatalogueService) -> list[str]:
         return []
     extra = whole["total_cost"] - cost
     sentences = [
-        f"The levels in use serve {percent(current)} of {whole['measure']} {served(kind)}, with "
-        f"stock worth {number(money)}. The plan serves {percent(planned)} with "
-        f"{number(whole['stock_value'])}, and costs {number(abs(extra))} a year "
-        f"{'more' if extra > 0 else 'less'}."
+        f"The levels in use are expected to serve {percent(current)} of {whole['measure']} "
+        f"{served(kind)}, and are worth {number(money)}. The plan should serve "
+        f"{percent(planned)} with {number(whole['stock_value'])}, and costs "
+        f"{number(abs(extra))} a year {'more' if extra > 0 else 'less'}."
     ]
     if len(service.curve) > 1:
         points = [(on_curve(row, kind), row["stock_value"]) for row in service.curve]
         sentences.append(f"{_same_service(points, current)}, and {_same_money(points, money)}.")
     return sentences
+
+
+def one_more_point(service: CatalogueService | None) -> str:
+    """What the curve takes for one more point of service, or nothing if it ends before that."""
+    chosen = [row for row in service.curve if row["is_chosen"]] if service else []
+    if service is None or not chosen:
+        return ""
+    kind = service.varied
+    higher = on_curve(chosen[0], kind) + 0.01
+    if higher > on_curve(service.curve[-1], kind):
+        return ""
+    value = _between([(on_curve(row, kind), row["stock_value"]) for row in service.curve], higher)
+    cost = _between([(on_curve(row, kind), row["total_cost"]) for row in service.curve], higher)
+    more_value = _rounded(value - chosen[0]["stock_value"])
+    more_cost = _rounded(cost - chosen[0]["total_cost"])
+    return (
+        f"On this curve, one more point of service takes about {more_value} more in levels, and "
+        f"{more_cost} more a year."
+    )
 
 
 def services(group: GroupService, kind: str) -> tuple[float | None, float | None]:
@@ -50,7 +69,7 @@ def _same_service(points: list[tuple[float, float]], service: float) -> str:
             "The same service is above the curve's highest point, "
             f"{percent(most)} for {number(highest_cost)}"
         )
-    return f"The same service would take stock worth about {_rounded(_between(points, service))}"
+    return f"The same service would take levels worth about {_rounded(_between(points, service))}"
 
 
 def _same_money(points: list[tuple[float, float]], money: float) -> str:

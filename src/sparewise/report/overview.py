@@ -24,7 +24,7 @@ class Note(NamedTuple):
     link: str | None = None
 
 
-_ON_TARGET = "Does it meet the targets?"
+_ON_TARGET = "Is it expected to meet the targets?"
 _BY_METRIC = Note("By the METRIC model; real service is often lower", "promise")
 
 
@@ -77,10 +77,10 @@ def _cost(run: RunTotals, previous: RunTotals | None, pooled: CatalogueService |
     if previous and round(difference := run["total_cost"] - previous["total_cost"]):
         notes.append(Note(f"Cost a year {signed(difference)} since the previous run"))
     if pooled and (gap := pooled.whole["optimality_gap"]) is not None:
-        of = "cost" if pooled.whole["budget"] is None else "stock value"
+        of = "cost" if pooled.whole["budget"] is None else "value of the levels"
         share = percent(max(gap, 1e-4), 2)
         notes.append(Note(f"No other choice that was searched saves over {share} of the {of}"))
-    return Answer("What does the plan cost?", number(run["total_cost"]), "a year", notes)
+    return Answer("What is the plan expected to cost?", number(run["total_cost"]), "a year", notes)
 
 
 def _targets(run: RunTotals, service: CatalogueService | None) -> Answer:
@@ -94,6 +94,7 @@ def _targets(run: RunTotals, service: CatalogueService | None) -> Answer:
         ]
     if service and (by_line := service.whole["line_direct_service"]) is not None:
         notes.append(Note(f"{percent(by_line)} of lines served at once"))
+        notes += _by_value(service)
     if run["method"] == "metric":
         notes.append(_BY_METRIC)
     if parts and not missing:
@@ -117,6 +118,8 @@ def _catalogue_targets(run: RunTotals, pooled: CatalogueService, found: Attentio
                 text += f" (target {target(share)}{', within the tolerance' * bool(is_tolerated)})"
             notes.append(Note(text))
     notes = notes or [Note(f"There is no demand to count by {whole['measure']}")]
+    if whole["measure"] != "value":
+        notes += _by_value(pooled)
     if groups := [g for g in pooled.groups[1:] if g["meets_targets"] is not None and g["weight"]]:
         met = sum(bool(group["meets_targets"]) for group in groups)
         notes.append(Note(f"{met} of {count(len(groups), 'group')} on target", "service"))
@@ -133,6 +136,12 @@ def _catalogue_targets(run: RunTotals, pooled: CatalogueService, found: Attentio
     if whole["meets_targets"] is None:
         unit = "for its groups; the other parts have no target"
     return Answer(_ON_TARGET, "Yes", unit, notes)
+
+
+def _by_value(service: CatalogueService) -> list[Note]:
+    """Cheap parts get most of the stock, so this can be far below the service by lines."""
+    share = service.whole["value_direct_service"]
+    return [] if share is None else [Note(f"{percent(share)} of the value served at once")]
 
 
 def _changes(
@@ -170,7 +179,7 @@ def _changes(
 
 
 def _moves(up: int, down: int, value: float) -> str:
-    return f"{count(up, 'level')} up, {down:,} down, stock value {signed(value)}"
+    return f"{count(up, 'level')} up, {down:,} down, their value {signed(value)}"
 
 
 def _attention(run: RunTotals, found: Attention, pooled: CatalogueService | None) -> Answer:

@@ -18,7 +18,14 @@ from sparewise.report.query_frames import query_frames
 from sparewise.warehouse.queries import query
 
 PARTS_PER_BLOCK = 500
-ACTIONS_SHOWN = 20_000
+ACTIONS_SHOWN = 200_000
+_TO_FILL_IN = ("decision", "until", "decision_reason", "author")
+_NOT_SHOWN = ("lines_protected", "criticality", "as_of", "why_back", *_TO_FILL_IN)
+_LISTS: dict[str, dict[str, int]] = {
+    "running_out": {"most": ACTIONS_SHOWN},
+    "excess": {"most": ACTIONS_SHOWN},
+    "dismissed": {},
+}
 
 
 def data_blocks(connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
@@ -26,7 +33,10 @@ def data_blocks(connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
     parts = query(connection, "parts").pl()
     yield "parts", _pack(parts)
     if len(actions := query(connection, "actions", most=ACTIONS_SHOWN).pl()):
-        yield "actions", _pack(actions.drop("lines_protected", "criticality"))
+        yield "actions", _pack(actions.drop(_NOT_SHOWN))
+    for name, parameters in _LISTS.items():
+        if len(rows := query(connection, name, **parameters).pl()):
+            yield name, _pack(rows)
     positions = parts.select("sku").with_row_index("part")
     for name, frames in _details(connection):
         for block, rows in _in_blocks(frames, positions):

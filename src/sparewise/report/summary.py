@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from sparewise.display.terminal import Terminal, styled
 from sparewise.display.wording import count, number
 from sparewise.report.overview import Answer, Note, Overview, read_overview
+from sparewise.report.results import Results, read_results
 from sparewise.report.supply import SupplyFacts, read_supply
 from sparewise.report.today import ActionTotals, DayList, read_day_list
 from sparewise.warehouse.layout import Layout
@@ -19,11 +20,17 @@ class Summary(NamedTuple):
     overview: Overview
     today: DayList | None
     supply: SupplyFacts = SupplyFacts(None, [])
+    results: Results = Results()
 
 
 def read_summary(connection: DuckDBPyConnection) -> Summary:
     """The summary of the latest run."""
-    return Summary(read_overview(connection), read_day_list(connection), read_supply(connection))
+    return Summary(
+        read_overview(connection),
+        read_day_list(connection),
+        read_supply(connection),
+        read_results(connection),
+    )
 
 
 def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
@@ -33,10 +40,13 @@ def print_summary(connection: DuckDBPyConnection, output: Path) -> None:
 
 def show_summary(summary: Summary, output: Path) -> None:
     """Print a summary, with the places of the outputs."""
-    overview, today, supply = summary
+    overview, today, supply, results = summary
     run = overview.run
     layout = Layout(output)
     terminal = Terminal()
+    service = results.service
+    if service and results.is_short:
+        _print_answer(terminal, service)
     if jump := overview.jump:
         terminal.print(styled(jump.headline, "bold yellow"))
         terminal.print(*(f"  {cause}" for cause in jump.causes), sep="\n")
@@ -46,16 +56,14 @@ def show_summary(summary: Summary, output: Path) -> None:
     )
     for answer in [
         *([_today(today), _cash(today)] if today else []),
+        None if results.is_short else service,
         *overview.answers,
+        results.overridden,
         *_supply(supply),
     ]:
-        terminal.print()
-        terminal.print(
-            styled(answer.question, "bold"),
-            styled(f"{answer.figure} {answer.unit}".strip(), "yellow" if answer.is_alert else ""),
-        )
-        for note in answer.notes:
-            terminal.print(f"  {note.text}")
+        if answer:
+            terminal.print()
+            _print_answer(terminal, answer)
     if overview.comparison:
         terminal.print("", *overview.comparison, sep="\n")
     terminal.print()
@@ -69,8 +77,21 @@ def show_summary(summary: Summary, output: Path) -> None:
         terminal.print(styled(f"{name:<10}", "bold"), str(path), soft_wrap=True)
 
 
+def _print_answer(terminal: Terminal, answer: Answer) -> None:
+    terminal.print(
+        styled(answer.question, "bold"),
+        styled(f"{answer.figure} {answer.unit}".strip(), "yellow" if answer.is_alert else ""),
+    )
+    for note in answer.notes:
+        terminal.print(f"  {note.text}")
+
+
 def _today(today: DayList) -> Answer:
     notes = [Note(_of_kind(kind)) for kind in today.kinds]
+    if today.new_actions < today.actions:
+        notes.append(Note(f"{today.new_actions:,} of them new today"))
+    if held := today.stock["held_actions"]:
+        notes.append(Note(f"{held:,} more left out for your decisions"))
     if not today.actions and today.nothing_to_do:
         notes.append(Note(today.nothing_to_do))
     if excess := today.stock["excess_value"]:

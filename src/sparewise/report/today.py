@@ -18,6 +18,7 @@ class ActionTotals(TypedDict):
 
     action: str
     actions: int
+    new_actions: int
     units: int
     value: float
 
@@ -29,6 +30,7 @@ class StockTotals(TypedDict):
     backorders: int
     excess_value: float
     parts_in_excess: int
+    held_actions: int
 
 
 class RiskRow(TypedDict):
@@ -74,6 +76,10 @@ class DayList:
         return sum(kind["actions"] for kind in self.kinds)
 
     @property
+    def new_actions(self) -> int:
+        return sum(kind["new_actions"] for kind in self.kinds)
+
+    @property
     def to_spend(self) -> float:
         return sum(kind["value"] for kind in self.kinds if kind["action"] == "buy")
 
@@ -90,7 +96,7 @@ class DayList:
     def nothing_to_do(self) -> str:
         """Why the list is empty, if customers are waiting."""
         owed = self.stock["backorders"]
-        if not owed:
+        if not owed or self.stock["held_actions"]:
             return ""
         return f"Customers are owed {count(owed, 'unit')}: on the shelf, or due within the window."
 

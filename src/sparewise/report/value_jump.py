@@ -43,8 +43,8 @@ def read_value_jump(connection: DuckDBPyConnection) -> ValueJump | None:
         return None
     share = f" by {percent(abs(now / before - 1))}" if before else ""
     headline = (
-        f"The stock value {'rose' if now > before else 'fell'}{share} since the previous run, "
-        f"from {number(before)} to {number(now)}."
+        f"The value of the levels {'rose' if now > before else 'fell'}{share} since the "
+        f"previous run, from {number(before)} to {number(now)}."
     )
     rows = fetch(connection, ValueCause, "value_causes")
     effects = [

@@ -13,7 +13,13 @@ from xlsxwriter import Workbook
 from sparewise.report.query_frames import query_frames
 from sparewise.report.sheet_rows import SheetRows, fill_sheet
 from sparewise.report.today import DayList, read_day_list
-from sparewise.report.worksheets import TODAYS_WORKSHEETS, WORKSHEETS, Worksheet
+from sparewise.report.worksheets import (
+    LATER_WORKSHEETS,
+    OVERRIDES_WORKSHEET,
+    TODAYS_WORKSHEETS,
+    WORKSHEETS,
+    Worksheet,
+)
 
 EXCEL_ROWS = 1_048_576
 
@@ -37,8 +43,11 @@ def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = E
     empty = BytesIO()
     bodies = {}
     today = read_day_list(connection)
+    sheets = (*TODAYS_WORKSHEETS, *WORKSHEETS, *LATER_WORKSHEETS) if today else WORKSHEETS
+    if connection.sql("from override_costs limit 1").fetchall():
+        sheets += (OVERRIDES_WORKSHEET,)
     with Workbook(empty, {"in_memory": True}) as workbook:
-        for number, sheet in enumerate(TODAYS_WORKSHEETS * bool(today) + WORKSHEETS, 1):
+        for number, sheet in enumerate(sheets, 1):
             sources = [column.source for column in sheet.columns]
             frames = (frame.select(sources) for frame in _frames(connection, sheet, today))
             rows = SheetRows(frames, max_rows)
@@ -96,6 +105,9 @@ def _lay_out(workbook: Workbook, sheet: Worksheet, rows: SheetRows, max_rows: in
     for number, column in enumerate(sheet.columns):
         page.set_column(number, number, column.width, workbook.add_format(column.style))
         page.write_string(header_row, number, column.title, workbook.add_format(_HEADER))
+        if column.choices and shown:
+            cells = (header_row + 1, number, header_row + shown, number)
+            page.data_validation(*cells, {"validate": "list", "source": list(column.choices)})
     page.set_row(header_row, 32)
     page.freeze_panes(header_row + 1, 1)
     page.autofilter(header_row, 0, header_row + shown, len(rows.schema) - 1)

@@ -21,6 +21,7 @@ class WorksheetColumn(NamedTuple):
     title: str
     style: Style
     width: int = 13
+    choices: tuple[str, ...] = ()
 
 
 class Worksheet(NamedTuple):
@@ -49,13 +50,13 @@ _LEVEL = (
 )
 _IN_USE = WorksheetColumn("current_base_stock", "Level in use", _WHOLE)
 _VALUE_AND_SERVICE = (
-    WorksheetColumn("stock_value", "Stock value", _WHOLE),
+    WorksheetColumn("stock_value", "Value of the levels", _WHOLE),
     WorksheetColumn("demand_per_year", "Demand a year", _DECIMAL),
     WorksheetColumn("direct_service", "Direct service", _SHARE),
     WorksheetColumn("window_service", "Window service", _SHARE),
 )
 _VALUE_AND_COST_IN_USE = (
-    WorksheetColumn("current_stock_value", "Stock value in use", _WHOLE),
+    WorksheetColumn("current_stock_value", "Value of the levels in use", _WHOLE),
     WorksheetColumn("current_total_cost", "Cost a year in use", _DECIMAL),
 )
 _LOTS = (
@@ -75,6 +76,12 @@ _HOLDING = (
     WorksheetColumn("base_stock", "Base stock", _WHOLE),
 )
 _TOP = 5000
+# These headings are how `decisions` is read from a saved copy.
+_ACTION_ID = WorksheetColumn("action_id", "Action ID", _CODE, 22)
+_DECISION = WorksheetColumn("decision", "Decision", _TEXT, choices=("accept", "reject", "snooze"))
+_UNTIL = WorksheetColumn("until", "Until", _DATE)
+_AUTHOR = WorksheetColumn("author", "Author", _TEXT, 16)
+_SUPPLIER = WorksheetColumn("supplier", "Supplier", _TEXT, 20)
 
 TODAYS_WORKSHEETS = (
     Worksheet(
@@ -96,6 +103,18 @@ TODAYS_WORKSHEETS = (
             _CRITICALITY,
             WorksheetColumn("reason", "Why", _TEXT, 110),
             WorksheetColumn("order_by", "Act by", _DATE),
+            _DECISION,
+            _UNTIL,
+            WorksheetColumn("decision_reason", "Your reason", _TEXT, 30),
+            _AUTHOR,
+            WorksheetColumn("is_new", "New today", _TEXT),
+            WorksheetColumn("first_proposed_on", "First proposed", _DATE),
+            _SUPPLIER,
+            WorksheetColumn("planner", "Planner", _TEXT),
+            WorksheetColumn("product_line", "Product line", _TEXT),
+            WorksheetColumn("region", "Region", _TEXT),
+            _ACTION_ID,
+            WorksheetColumn("as_of", "List of", _DATE),
         ),
         most=2**31 - 1,
     ),
@@ -245,12 +264,61 @@ WORKSHEETS = (
             WorksheetColumn("measured_window", "Window service", _SHARE),
             WorksheetColumn("direct_service_target", "Direct target", _SHARE),
             WorksheetColumn("window_service_target", "Window target", _SHARE),
-            WorksheetColumn("stock_value", "Stock value", _WHOLE),
+            WorksheetColumn("stock_value", "Value of the levels", _WHOLE),
             WorksheetColumn("total_cost", "Cost a year", _DECIMAL),
             *_VALUE_AND_COST_IN_USE,
             WorksheetColumn("measured_current_direct", "Direct service in use", _SHARE),
             WorksheetColumn("measured_current_window", "Window service in use", _SHARE),
             WorksheetColumn("reason", "Why below target", _TEXT, 40),
         ),
+    ),
+)
+
+# After the others, which so keep their places.
+LATER_WORKSHEETS = (
+    Worksheet(
+        "Purchases by supplier",
+        "purchase_proposals",
+        "purchase_proposals",
+        "There is nothing to buy today.",
+        (
+            _SUPPLIER,
+            WorksheetColumn("purchases", "Purchases", _WHOLE),
+            WorksheetColumn("quantity", "Units", _WHOLE),
+            WorksheetColumn("value", "Value", _WHOLE),
+            WorksheetColumn("order_by", "Act by", _DATE),
+        ),
+    ),
+    Worksheet(
+        "Earlier decisions",
+        "workbook_decisions",
+        "decisions",
+        "Decisions from the sheet Actions are listed here while they hold.",
+        (
+            _ACTION_ID,
+            _DECISION,
+            _UNTIL,
+            WorksheetColumn("reason", "Your reason", _TEXT, 30),
+            _AUTHOR,
+            WorksheetColumn("decided_on", "Decided on", _DATE),
+        ),
+    ),
+)
+
+OVERRIDES_WORKSHEET = Worksheet(
+    "Cost of overrides",
+    "overrides",
+    "override_costs",
+    "",
+    (
+        _PART,
+        _LOCATION,
+        WorksheetColumn("base_stock", "Base stock", _WHOLE),
+        WorksheetColumn("free_base_stock", "Without the override", _WHOLE),
+        WorksheetColumn("extra_stock_value", "Change in value", _SIGNED),
+        WorksheetColumn("lines_lost_per_year", "Lines lost a year", _DECIMAL),
+        _UNTIL,
+        WorksheetColumn("reason", "Why", _TEXT, 40),
+        _AUTHOR,
     ),
 )

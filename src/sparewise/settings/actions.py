@@ -24,6 +24,12 @@ class ActionOptions(BaseModel):
         description="A cancellation of less value is not proposed. Unset, it is the part's "
         "`order_cost`.",
     )
+    accept_days: int = Field(
+        default=5,
+        ge=0,
+        le=365,
+        description="How long an accepted action stays off the list while no order for it appears.",
+    )
     planned_margin_days: int = Field(
         default=2,
         ge=0,

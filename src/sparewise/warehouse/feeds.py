@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from sparewise.catalogue.sku_ranges import SkuRange
 from sparewise.warehouse.atomic import keep_access, link_or_copy
+from sparewise.warehouse.feed_keys import KEYS, check_key, unmatched_rows
 from sparewise.warehouse.schema import VIEWS, quoted, schema_version
 from sparewise.warehouse.versions import stored_ranges
 
@@ -32,6 +33,8 @@ class _Feed(TypedDict):
 
     rows: int
     columns: dict[str, str]
+    key: tuple[str, ...]
+    unmatched: dict[str, int]
 
 
 def write_feeds(connection: DuckDBPyConnection, folder: Path) -> None:
@@ -145,7 +148,10 @@ def _write_feed(
         f"copy (select {as_text} from {_read_parquet([parquet])}) "
         f"to {quoted(str(csv))} (format csv, header)"
     )
-    return {"rows": rows, "columns": types}
+    written = _read_parquet([parquet])
+    check_key(connection, view, written)
+    unmatched = unmatched_rows(connection, view, list(types), written)
+    return {"rows": rows, "columns": types, "key": KEYS.get(view, ()), "unmatched": unmatched}
 
 
 def _write_by_ranges(

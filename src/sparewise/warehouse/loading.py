@@ -6,6 +6,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from sparewise.actions.deciding import Decisions
+from sparewise.actions.memory.recall import Recalled
 from sparewise.catalogue.details import with_details
 from sparewise.catalogue.frames import Catalogue
 from sparewise.catalogue.results import site_rows, unpacked
@@ -13,7 +14,8 @@ from sparewise.demand.estimate import Estimates
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.columns import Table
 from sparewise.inputs.tables.declarations import TABLES
-from sparewise.warehouse.schema import read_sql, stored_columns
+from sparewise.warehouse.queries import night_step
+from sparewise.warehouse.schema import stored_columns
 from sparewise.warehouse.versions import (
     NO_SKUS,
     close_rows,
@@ -114,7 +116,7 @@ def load_plans(
         after_range()
 
 
-def load_decisions(
+def load_positions(
     connection: DuckDBPyConnection, run_id: int, decisions: Decisions | None
 ) -> None:
     """There are no decisions without a stock file."""
@@ -123,13 +125,19 @@ def load_decisions(
         return
     positions = decisions.positions.with_columns(pl.col("stockout_risk").round(_RISK_DECIMALS))
     store_state(connection, "stock_positions", positions, run_id)
-    connection.register("incoming", decisions.actions.to_arrow())
-    connection.execute(
-        "insert into store.actions by name select ? as run_id, * from incoming", [run_id]
-    )
-    connection.unregister("incoming")
+
+
+def load_list(connection: DuckDBPyConnection, run_id: int, recalled: Recalled) -> None:
+    """Store today's actions, those that are held back, and how the decisions stand."""
+    for table, rows in (("actions", recalled.actions), ("held_actions", recalled.held)):
+        connection.register("incoming", rows.to_arrow())
+        connection.execute(
+            f"insert into store.{table} by name select ? as run_id, * from incoming", [run_id]
+        )
+        connection.unregister("incoming")
+    store_state(connection, "decision_standings", recalled.standings, run_id)
 
 
 def load_totals(connection: DuckDBPyConnection, run_id: int) -> None:
     """Add the run's row to `run_totals`."""
-    connection.execute(read_sql("run_totals.sql"), {"run_id": run_id})
+    night_step(connection, "run_totals", run_id=run_id)

@@ -22,6 +22,18 @@ def fetch(
     return rows_of(connection.execute(read_sql(f"report/{name}.sql"), parameters), record)
 
 
+def night_step(connection: DuckDBPyConnection, name: str, **parameters: object) -> None:
+    """Run the statement of this name in sql/night/."""
+    connection.execute(read_sql(f"night/{name}.sql"), parameters)
+
+
+def night_query(
+    connection: DuckDBPyConnection, name: str, **parameters: object
+) -> DuckDBPyRelation:
+    """The query of this name in sql/night/."""
+    return connection.sql(read_sql(f"night/{name}.sql"), params=parameters or None)
+
+
 def rows_of(result: DuckDBPyConnection, record: type[Row]) -> list[Row]:
     """`record` is a `TypedDict`. A query that lacks one of its keys is a fault of the program."""
     names = [column[0] for column in result.description]

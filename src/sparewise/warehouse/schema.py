@@ -32,10 +32,23 @@ RUN_VIEWS = (
     "demand_reconciliation",
     "stock_positions",
     "actions",
+    "dismissed_actions",
+    "accepted_actions",
+    "purchase_proposals",
     "last_time_buys",
+    "override_costs",
+    "location_service",
+    "criticality_service",
 )
-ALL_RUNS_VIEWS = ("runs", "run_totals")
+ALL_RUNS_VIEWS = ("runs", "run_totals", "achieved_service", "missed_lines")
+# The others are facts, which end with their run's `as_of`.
+_WITHOUT_DATE = {*_INPUT_VIEWS, "runs", "run_totals", "demand_patterns", "lead_times"} - {
+    "demand",
+    "open_orders",
+}
 VIEWS = (*ALL_RUNS_VIEWS, *RUN_VIEWS)
+
+_LIKE_ACTIONS = ("held_actions", "dismissed_actions", "accepted_actions")
 
 # A run that is under way shows too. Only its own copy of the warehouse has that row.
 _SHOWN_RUNS = (
@@ -146,6 +159,11 @@ def _view_statements(schema: str, name: str, text: str, stored: list[str]) -> st
     grain = " ".join(re.findall(r"^-- (.*)", text, flags=re.MULTILINE))
     columns = ", ".join(f"{name}.{column}" for column in stored)
     query = Template(text).substitute(_PLACEHOLDERS[schema], schema=schema, stored_columns=columns)
+    if name not in _WITHOUT_DATE:
+        query = (
+            f"select facts.*, dated.as_of from ({query}\n) as facts "
+            "left join store.runs as dated on dated.run_id = facts.run_id"
+        )
     # Spelled out here, since a stored macro would need a newer DuckDB to read it.
     query = re.sub(
         r"holds\((\w+), ([\w.]+)\)",
@@ -171,7 +189,10 @@ def _comment_on_columns(connection: DuckDBPyConnection) -> None:
     statements = []
     for schema, table, column, old in columns:
         declared = meanings.get(table, {})
-        if table in TABLES and not TABLES[table].has_own_reader:
+        if table in _LIKE_ACTIONS:
+            own = glossary["dismissed_actions"] if schema != "store" else {}
+            comments = ChainMap(own, glossary["actions"], glossary["all"], usual)
+        elif table in TABLES and not TABLES[table].has_own_reader:
             comments = ChainMap(glossary.get(table, {}), declared, glossary["all"])
         else:  # its reader resolves and converts values, which the glossary describes
             comments = ChainMap(glossary.get(table, {}), glossary["all"], declared, usual)

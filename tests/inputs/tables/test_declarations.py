@@ -47,7 +47,9 @@ def test_a_planning_input_is_stored_and_raises_its_cause(table, column, dredging
     rules = Rules(*(plan[name] for name in Rules._fields))
 
     def causes(parts, sites):
-        parts = parts.select(*PART_COLUMNS, lead_time_days_tolerance=0, repair_days_tolerance=0)
+        parts = parts.select(
+            *PART_COLUMNS, "overridden", lead_time_days_tolerance=0, repair_days_tolerance=0
+        )
         sites = sites.select(SITE_COLUMNS)
         tonight = Catalogue(parts, sites, pl.DataFrame(), plan["depot"])
         network = plan["network_digest"]

@@ -5,6 +5,7 @@ from datetime import date
 import polars as pl
 
 from sparewise.actions.listing import reasons
+from sparewise.actions.listing.identity import action_ids
 from sparewise.actions.state import SUPPLIER, Today
 
 _ACTION = pl.col("action")
@@ -46,7 +47,7 @@ def ranked(today: Today, drafts: pl.DataFrame, rates: pl.DataFrame, as_of: date)
         _ACTION != "cancel",
         "value",
     )
-    return (
+    actions = (
         _with_rates(rows, rates, today.locations[0])
         .sort(*ranking, descending=True, maintain_order=True)
         .select(
@@ -63,11 +64,14 @@ def ranked(today: Today, drafts: pl.DataFrame, rates: pl.DataFrame, as_of: date)
             "lines_protected",
             "is_customer_waiting",
             "topic",
+            "subject",
+            "line",
             reason=pl.concat_str("reason", *notes),
             priority=pl.int_range(1, pl.len() + 1),
         )
         .collect()
     )
+    return actions.with_columns(action_ids(actions)).drop("subject", "line")
 
 
 def _one_instruction_each(drafts: pl.DataFrame) -> pl.LazyFrame:

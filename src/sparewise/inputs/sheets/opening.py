@@ -36,7 +36,7 @@ def open_sheets(
         return header.score, header.index
 
     def choose(names: list[str]) -> list[str] | None:
-        wanted = plain_name(options.sheet or table.name)
+        wanted = plain_name(source.sheet or options.sheet or table.name)
         chosen = [n for n in names if plain_name(n) == wanted or fnmatchcase(plain_name(n), wanted)]
         if options.sheet and not chosen:
             raise InputError(

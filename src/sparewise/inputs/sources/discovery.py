@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -24,11 +24,12 @@ _SUFFIX = re.compile(
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or the `grid` that was fetched in its place."""
+    """A file, or the `grid` that was fetched in its place. A `sheet` is the one to read."""
 
     path: Path
     name: str
     grid: Grid | None = None
+    sheet: str | None = None
 
 
 def plain_name(name: str) -> str:
@@ -104,6 +105,35 @@ class Folder:
             )
         self._used.update(found)
         return [Source(file, self._name(file)) for file in files]
+
+    def named_like(self, table: str) -> list[Source]:
+        """The files whose names only begin with the table's, as downloads are named."""
+        paths = [
+            path
+            for path in self._entries
+            if plain_name(path.name).startswith(table) and path not in self._used
+        ]
+        paths = [path for path in paths if path.is_file() and _SUFFIX.search(path.name)]
+        self._used.update(paths)
+        return [Source(path, self._name(path)) for path in paths]
+
+    def with_sheets(self, sources: list[Source], sheets: Sequence[str]) -> list[Source]:
+        """The sources, and the folder's own workbooks, with one source for each such sheet.
+
+        A workbook counts if it has all these sheets.
+        """
+        wanted = {plain_name(sheet) for sheet in sheets}
+        books = {path for path, own in self._sheets.items() if wanted <= set(own)}
+        for source in sources:
+            is_book = source.path.suffix.lower() == ".xlsx" and source.path not in self._sheets
+            if is_book and wanted <= set(map(plain_name, sheet_names(source.path, source.name))):
+                books.add(source.path)
+        self._used.update(books)
+        return [source for source in sources if source.path not in books] + [
+            Source(path, self._name(path), sheet=sheet)
+            for path in sorted(books)
+            for sheet in sheets
+        ]
 
     def fetched(self, table: str, grid: Grid) -> list[Source]:
         """The source of a table that came from the database. Warns of a file of its name."""

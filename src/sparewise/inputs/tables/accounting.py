@@ -73,7 +73,8 @@ class Account:
 
     def convert(self, factor: pl.Expr) -> None:
         """Multiply the quantities by the factor, and keep them as they were written too."""
-        self.lines = self.lines.with_columns(_Q * factor, as_written=_Q)
+        amounts = pl.selectors.by_name("quantity", "filled_at_once", require_all=False)
+        self.lines = self.lines.with_columns(amounts * factor, as_written=_Q)
 
     def close(self) -> None:
         """What is left counts."""

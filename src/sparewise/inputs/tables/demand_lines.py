@@ -41,7 +41,7 @@ from sparewise.settings.inputs import DemandOptions, Period
 
 COLUMNS = ["date", "sku", "location", "quantity"]
 # Kept only where the files have them.
-OPTIONAL_COLUMNS = ["is_planned"]
+OPTIONAL_COLUMNS = ["is_planned", "filled_at_once"]
 # Fewer dates than this may fall on one weekday, or one day of the month, by chance.
 _DATES_TO_INFER_PERIOD = 6
 _NEGATIVE = Choice("demand", {"issue_sign": "negative"})
@@ -177,6 +177,8 @@ class DemandReader:
                 lines[ROW].is_in(returns.implode()), quantities
             )
         lines = lines.with_columns(quantities, minutes.alias(MINUTE))
+        if "filled_at_once" in sheet.chosen:  # a ledger may give it the sign of an issue
+            lines = lines.with_columns(pl.col("filled_at_once").abs())
         evidence = gather(sheet, lines, discarded_lines(sheet, self.known))
         is_future = pl.col("date") > self.today
         message = pl.format("{} is in the future.", "date")

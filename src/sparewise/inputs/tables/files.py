@@ -10,7 +10,8 @@ from sparewise.inputs.columns import Table
 from sparewise.inputs.problems import Log
 from sparewise.inputs.sheets.opening import open_sheets
 from sparewise.inputs.sources.discovery import Folder, Source, plain_name, table_files
-from sparewise.inputs.tables.declarations import TABLES
+from sparewise.inputs.tables.declarations import DECISIONS, TABLES
+from sparewise.inputs.tables.declarations.planner import DECISION_SHEETS
 from sparewise.settings.inputs import InputOptions, TableOptions
 
 _FILES_TRIED = 12
@@ -29,6 +30,10 @@ def find_sources(
         else files.find(name, options.for_table(name))
         for name in TABLES
     }
+    own = options.own_options(DECISIONS.name)
+    if not (own.file or own.sheet or own.is_in_database):
+        saved = sources[DECISIONS.name] + files.named_like(DECISIONS.name)
+        sources[DECISIONS.name] = files.with_sheets(saved, DECISION_SHEETS)
     files.warn_of_near_misses(list(TABLES))
     for name, table in TABLES.items():
         if table.has_ambiguous_name and options.own_options(name) == TableOptions():

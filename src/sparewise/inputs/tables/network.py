@@ -14,7 +14,7 @@ from sparewise.inputs.values.codes import Codes
 from sparewise.limits import FEW_ROWS, MAX_CENTRES, refuse_beyond
 
 SOLE_LOCATION = pl.DataFrame(
-    [("Depot", "depot", 0.0, None, None, None)], LOCATIONS.schema, orient="row"
+    [("Depot", "depot", 0.0, None, None, None, None)], LOCATIONS.schema, orient="row"
 )
 LIMITS_NOTICE = "limit the plan in most rows"
 _MOST_ZERO_CAPS = 0.2

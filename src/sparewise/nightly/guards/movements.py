@@ -71,7 +71,12 @@ def read_last_night(connection: DuckDBPyConnection, inputs: Inputs) -> LastNight
             "from store.stock_positions where until_run_id is null"
         ),
         rows("from store.open_orders where until_run_id is null"),
-        rows("select * exclude (reason) from store.actions where run_id = ?", run_id),
+        # An accepted action is off the list, and may reach the ERP on any of the next days.
+        rows(
+            "select action, sku, from_location, to_location, quantity from "
+            "(from store.actions union all by name from store.held_actions) where run_id = ?",
+            run_id,
+        ),
     )
     # Lines may be booked late, so all the days that both runs cover are compared.
     first = max(history_start, inputs.history_start)

@@ -44,11 +44,49 @@ const amount = (value) => (Math.abs(value) >= 100 ? number(value) : small(value)
 
 /** A column is { key, title, show(value, row), className }. */
 function cells(columns, row) {
-  return columns.map(({ key, show = String, className = "" }) =>
-    element("td", { className }, show(row[key], row)),
-  );
+  return columns.map(({ key, title, show = String, className = "" }) => {
+    const cell = element("td", { className }, show(row[key], row));
+    cell.dataset.title = title;
+    return cell;
+  });
 }
 
 function headerCell({ className = "" }, content) {
   return element("th", { scope: "col", className }, content);
 }
+
+function tableRow(columns, row) {
+  return element("tr", {}, ...cells(columns, row));
+}
+
+function headerRow(columns) {
+  return element("tr", {}, ...columns.map((column) => headerCell(column, column.title)));
+}
+
+/** A table of the columns that hold any value. */
+function detailTable(className, allColumns, rows) {
+  const columns = allColumns.filter(({ key }) => rows.some((row) => row[key] !== null));
+  const body = element("tbody", {}, ...rows.map((row) => tableRow(columns, row)));
+  const table = element("table", {}, element("thead", {}, headerRow(columns)), body);
+  return element("div", { className: `scroll ${className}` }, table);
+}
+
+/** Shows `size` of the rows at a time, with the buttons and the status of the pager `name`. */
+function showPaged(name, table, columns, rows, size, page = 0) {
+  const first = page * size;
+  const shown = rows.slice(first, first + size);
+  const body = new DocumentFragment();
+  for (const row of shown) body.append(tableRow(columns, row));
+  table.tHead.replaceChildren(headerRow(columns));
+  table.tBodies[0].replaceChildren(body);
+  byId(`${name}-shown`).textContent = shown.length
+    ? `${number(first + 1)}–${number(first + shown.length)} of ${number(rows.length)}`
+    : "Nothing matches.";
+  for (const [button, next] of [["previous", page - 1], ["next", page + 1]]) {
+    byId(`${name}-${button}`).disabled = next < 0 || next * size >= rows.length;
+    byId(`${name}-${button}`).onclick = () => showPaged(name, table, columns, rows, size, next);
+  }
+}
+
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const sumOf = (rows, key) => rows.reduce((sum, row) => sum + row[key], 0);

@@ -34,7 +34,16 @@ const POSITION_COLUMNS = [
   { key: "promised", title: "Promised to sites", show: number },
   { key: "position", title: "Position", show: (units) => element("b", {}, number(units)) },
   { key: "base_stock", title: "Base stock", show: number },
+  { key: "reserved", title: "Needed later", show: number },
   { key: "stockout_risk", title: "Risk of running out", show: percent },
+];
+
+const PROJECTION_COLUMNS = [
+  { key: "day", title: "Day" },
+  { key: "event", title: "Event", className: "text" },
+  { key: "units", title: "Units", show: (units) => (units === null ? "" : amount(units)) },
+  { key: "demand_so_far", title: "Demand so far", show: oneDecimal },
+  { key: "projected", title: "Projected", show: (units) => element("b", {}, oneDecimal(units)) },
 ];
 
 const LANE_COLUMNS = [
@@ -43,15 +52,6 @@ const LANE_COLUMNS = [
   { key: "units_per_year", title: "Units a year", show: twoDecimals },
   { key: "cost_per_year", title: "Cost a year", show: twoDecimals },
 ];
-
-/** A table of the columns that hold any value. */
-function detailTable(className, allColumns, rows) {
-  const columns = allColumns.filter(({ key }) => rows.some((row) => row[key] !== null));
-  const head = element("tr", {}, ...columns.map((column) => headerCell(column, column.title)));
-  const body = rows.map((row) => element("tr", {}, ...cells(columns, row)));
-  const table = element("table", {}, element("thead", {}, head), element("tbody", {}, ...body));
-  return element("div", { className: `scroll ${className}` }, table);
-}
 
 function keyFigures(part) {
   const money = part.total_cost >= 1000 ? number : twoDecimals;
@@ -114,14 +114,47 @@ function explainCommand(sku) {
   return `sparewise explain ${sku.startsWith("-") ? "-- " : ""}${argument}`;
 }
 
-async function openPart(part, position) {
+async function detailsOf(part, name) {
+  const position = parts.indexOf(part);
   const block = Math.floor(position / document.body.dataset.partsPerBlock);
-  const rowsOf = async (name) =>
-    (await unpack(`${name}-${block}`)).filter((row) => row.part === position);
-  const [levels, lanes, problems, positions, [demand]] = await Promise.all(
-    ["levels", "part_lanes", "part_problems", "part_positions", "part_demand"].map(rowsOf),
+  return (await unpack(`${name}-${block}`)).filter((row) => row.part === position);
+}
+
+/** A superseded part's stock counts for its successor, so they are shown together. */
+async function todayOf(part) {
+  const current = part.current_sku ?? part.sku;
+  const family = parts.filter((each) => (each.current_sku ?? each.sku) === current);
+  const isOwn = ({ sku }) => family.some((each) => each.sku === sku);
+  const held = await Promise.all(family.map((each) => detailsOf(each, "part_positions")));
+  const positions = held.flatMap((rows, index) => rows.map((row) => ({ ...row, sku: family[index].sku })));
+  if (!positions.length) return [];
+  const partColumn = { key: "sku", title: "Part", show: (sku) => partWithName(sku, {}) };
+  const hasSeveral = family.length > 1;
+  const toDo = actions.filter(isOwn);
+  const dismissed = (await unpack("dismissed")).filter(isOwn);
+  const names = family.map(({ sku }) => sku).join(" and ");
+  return [
+    element("h3", {}, "Today"),
+    hasSeveral && element("p", {}, `These are the stock and the actions of ${names}. ${current} is the one in use.`),
+    detailTable("positions", hasSeveral ? [partColumn, ...POSITION_COLUMNS] : POSITION_COLUMNS, positions),
+    toDo.length && detailTable("to-do action-list", ACTION_COLUMNS.filter(({ key }) => hasSeveral || key !== "sku"), toDo),
+    dismissed.length && element("h3", {}, LISTS.dismissed.title),
+    dismissed.length && detailTable("dismissed", LISTS.dismissed.columns, dismissed),
+    !toDo.length && !dismissed.length && element("p", { className: "no-action" }, whyNoAction(positions)),
+  ];
+}
+
+function whyNoAction(positions) {
+  const lacking = sumOf(positions, "base_stock") - sumOf(positions, "position");
+  if (lacking <= 0) return "There is nothing to do: the stock and the open orders cover the levels.";
+  return `There is nothing to do, though the positions are ${number(lacking)} below the levels. ` +
+    "The depot is above its reorder point, or the part is not bought at this time.";
+}
+
+async function openPart(part) {
+  const [levels, lanes, problems, projection, [demand]] = await Promise.all(
+    ["levels", "part_lanes", "part_problems", "part_projection", "part_demand"].map((name) => detailsOf(part, name)),
   );
-  const toDo = actions.filter((row) => row.sku === part.sku);
   const hasLots = part.order_quantity > 1;
   const content = [
     element("h2", { id: "part-title" }, part.sku),
@@ -130,10 +163,10 @@ async function openPart(part, position) {
     ...notices(part, problems),
     keyFigures(part),
     hasPrevious && part.is_changed && element("p", {}, `Changed in this run. Cause: ${part.cause}.`),
-    positions.length && element("h3", {}, "Today"),
-    positions.length && detailTable("positions", POSITION_COLUMNS, positions),
-    toDo.length && detailTable("to-do", ACTION_COLUMNS.filter(({ key }) => key !== "sku"), toDo),
-    element("h3", {}, "Levels, and what they give in the long run"),
+    ...(await todayOf(part)),
+    projection.length && element("h3", {}, "The months ahead, at all locations and without further orders"),
+    projection.length && detailTable("projection", PROJECTION_COLUMNS, projection),
+    element("h3", {}, "Levels, and what they are expected to give in the long run"),
     (hasLots || part.ordering_cost > 0) && element("p", {}, buying(part)),
     detailTable("levels", LEVEL_COLUMNS.filter(({ isOfLots }) => hasLots || !isOfLots), levels),
     demand && demandPlot(demand),

@@ -47,7 +47,7 @@ const PART_COLUMNS = [
   { key: "demand_per_year", title: "Demand a year", show: amount, className: "wide" },
   { key: "total_stock", title: "Base stock", show: number },
   ...(parts.some((part) => part.order_quantity > 1) ? LOT_COLUMNS : []),
-  { key: "stock_value", title: "Stock value", show: number, className: "wide" },
+  { key: "stock_value", title: "Value of the levels", show: number, className: "wide" },
   { key: "total_cost", title: "Cost a year", show: number },
   { key: "direct_service", title: "Direct service", show: percent },
   { key: "window_service", title: "Window service", show: percent, className: "wide" },
@@ -57,15 +57,15 @@ const PART_COLUMNS = [
   },
 ].filter(Boolean);
 
-const view = { key: "total_cost", isDescending: true, page: 0, order: [], matches: [] };
+const ordering = { key: "total_cost", isDescending: true, page: 0, order: [], matches: [] };
 
 function sortParts() {
-  const { key } = view;
-  const sign = view.isDescending ? -1 : 1;
+  const { key } = ordering;
+  const sign = ordering.isDescending ? -1 : 1;
   const compare = key === "sku" ? new Intl.Collator("en", { numeric: true }).compare : (a, b) => a - b;
   const values = parts.map((part) => part[key]);
   const isLast = (value) => value === null;
-  view.order = [...parts.keys()].sort(
+  ordering.order = [...parts.keys()].sort(
     (a, b) => isLast(values[a]) - isLast(values[b]) || sign * compare(values[a], values[b]),
   );
   findParts();
@@ -75,71 +75,56 @@ function findParts() {
   const search = byId("search").value.trim().toLowerCase();
   const words = search.split(/\s+/);
   const [, isShown] = FILTERS[byId("filter").value];
-  const found = view.order
+  const found = ordering.order
     .filter((index) => words.every((word) => searchTexts[index].includes(word)))
     .map((index) => parts[index])
     .filter(isShown);
   // Part 12 must not be buried under 112, 120 and 1200.
   const exact = search ? found.findIndex((part) => part.sku.toLowerCase() === search) : -1;
   if (exact > 0) found.unshift(...found.splice(exact, 1));
-  view.matches = found;
+  ordering.matches = found;
   showPage(0);
 }
 
 function showPage(page) {
-  view.page = page;
+  ordering.page = page;
   const first = page * PAGE_ROWS;
-  const shown = view.matches.slice(first, first + PAGE_ROWS);
+  const shown = ordering.matches.slice(first, first + PAGE_ROWS);
   const rows = shown.map((part) =>
-    element("tr", { onclick: () => (location.hash = partLink(part.sku)) }, ...cells(PART_COLUMNS, part)),
+    element("tr", { onclick: ({ target }) => target.closest("a") || visitPart(part.sku) }, ...cells(PART_COLUMNS, part)),
   );
   byId("part-table").tBodies[0].replaceChildren(...rows);
   [...byId("part-table").tHead.rows[0].cells].forEach((cell, index) => {
-    const direction = view.isDescending ? "descending" : "ascending";
-    if (PART_COLUMNS[index].key === view.key) cell.setAttribute("aria-sort", direction);
+    const direction = ordering.isDescending ? "descending" : "ascending";
+    if (PART_COLUMNS[index].key === ordering.key) cell.setAttribute("aria-sort", direction);
     else cell.removeAttribute("aria-sort");
   });
   byId("shown").textContent = shown.length
-    ? `${number(first + 1)}–${number(first + shown.length)} of ${number(view.matches.length)}`
+    ? `${number(first + 1)}–${number(first + shown.length)} of ${number(ordering.matches.length)}`
     : `No part matches${byId("filter").value === "all" ? "" : " under this filter"}.`;
   byId("previous").disabled = page === 0;
-  byId("next").disabled = first + PAGE_ROWS >= view.matches.length;
+  byId("next").disabled = first + PAGE_ROWS >= ordering.matches.length;
 }
 
 function sortButton({ key, title }) {
   const onclick = () => {
     const startsLow = key === "sku" || key.endsWith("_service");
-    view.isDescending = key === view.key ? !view.isDescending : !startsLow;
-    view.key = key;
+    ordering.isDescending = key === ordering.key ? !ordering.isDescending : !startsLow;
+    ordering.key = key;
     sortParts();
   };
   return element("button", { type: "button", onclick }, title);
 }
 
-/** `#part=SKU` opens a part and `#show=FILTER` filters the table, so both can be linked to. */
-function followAddress() {
-  const address = new URLSearchParams(location.hash.slice(1));
-  const wanted = address.get("part");
-  const position = parts.findIndex(({ sku }) => sku === wanted);
-  if (position >= 0) openPart(parts[position], position);
-  else byId("part").close();
-  if (Object.hasOwn(FILTERS, address.get("show"))) {
-    byId("filter").value = address.get("show");
-    byId("search").value = "";
-    findParts();
-    byId("parts").scrollIntoView();
-    forgetAddress();
-  }
-  if (address.has("do") && actions.length) {
-    showKind(address.get("do"));
-    forgetAddress();
-  }
-  if (address.has("parts")) byId("search").focus({ preventScroll: true });
-}
-
-/** So that the same link works a second time. */
-function forgetAddress() {
-  history.replaceState(null, "", location.href.split("#")[0]);
+/** `#show=FILTER` and `#search=TEXT` choose the parts. */
+function showFoundParts() {
+  const keys = address();
+  const filter = Object.hasOwn(FILTERS, keys.get("show")) ? keys.get("show") : "all";
+  const search = keys.get("search") ?? "";
+  if (byId("filter").value === filter && byId("search").value === search) return;
+  byId("filter").value = filter;
+  byId("search").value = search;
+  findParts();
 }
 
 for (const [value, [title, isShown]] of Object.entries(FILTERS)) {
@@ -149,10 +134,10 @@ for (const [value, [title, isShown]] of Object.entries(FILTERS)) {
 byId("part-table").tHead.append(
   element("tr", {}, ...PART_COLUMNS.map((column) => headerCell(column, sortButton(column)))),
 );
-byId("search").oninput = byId("filter").onchange = findParts;
-byId("previous").onclick = () => showPage(view.page - 1);
-byId("next").onclick = () => showPage(view.page + 1);
-byId("part").onclose = () => location.hash.startsWith("#part=") && forgetAddress();
-window.onhashchange = followAddress;
+byId("search").oninput = byId("filter").onchange = () => {
+  changeAddress({ view: "plan", show: byId("filter").value.replace(/^all$/, ""), search: byId("search").value });
+  findParts();
+};
+byId("previous").onclick = () => showPage(ordering.page - 1);
+byId("next").onclick = () => showPage(ordering.page + 1);
 sortParts();
-followAddress();

@@ -18,16 +18,19 @@ from sparewise.inputs.tables.declarations.history import DEMAND, STOCKOUTS
 from sparewise.inputs.tables.declarations.holdings import OPEN_ORDERS, REMAINDER_NAMES, STOCK
 from sparewise.inputs.tables.declarations.network import LANES, LOCATIONS, PART_LOCATIONS
 from sparewise.inputs.tables.declarations.parts import PARTS, UNITS
+from sparewise.inputs.tables.declarations.planner import DECISIONS, OVERRIDES
 from sparewise.inputs.tables.declarations.receipts import RECEIPTS
 
 __all__ = [
     "BOM",
+    "DECISIONS",
     "DEMAND",
     "INSTALLED_BASE",
     "LANES",
     "LOCATION",
     "LOCATIONS",
     "OPEN_ORDERS",
+    "OVERRIDES",
     "PARENT_CODES",
     "PARTS",
     "PART_LOCATIONS",
@@ -59,5 +62,7 @@ TABLES = {
         PLANNED_DEMAND,
         BOM,
         INSTALLED_BASE,
+        OVERRIDES,
+        DECISIONS,
     )
 }

@@ -59,6 +59,14 @@ DEMAND = Table(
             "Planned",
             is_tentative=True,
         ),
+        Column(
+            "filled_at_once",
+            "units",
+            "The units that the customer got from the shelf. Blank, it is not known.",
+            "2",
+            "Filled From Stock, Filled Immediately, Qty Filled At Once",
+            is_dispensable=True,
+        ),
         # Beside a stock unit, a line's own unit is the one that its quantity is in.
         replace(UNIT, usual_names=f"{BASE_UNIT_NAMES}, {UNIT_NAMES}, {STOCK_UNIT_NAMES}"),
     ),

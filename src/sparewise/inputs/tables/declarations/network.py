@@ -56,6 +56,7 @@ LOCATIONS = Table(
         Column(
             "replaced_by", "code", "The location that takes over a closed one's demand.", "South"
         ),
+        Column("region", "text", "The list can be filtered by this.", "Europe"),
     ),
     presence="usual",
     key=("location",),

@@ -1,5 +1,9 @@
 -- Totals are stored as each run is published, so a trend chart need not add up years of plans.
-insert into store.run_totals
+insert into store.run_totals (
+    run_id, parts, parts_missing_targets, parts_changed, total_stock, stock_value, holding_cost,
+    pipeline_cost, lateral_cost, total_cost, demand_per_year, direct_service, window_service,
+    ordering_cost
+)
 select
     $run_id,
     count(*),

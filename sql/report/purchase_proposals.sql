@@ -1,0 +1,3 @@
+-- One row per supplier with purchases today, the most money first.
+from purchase_proposals
+order by value desc, supplier

@@ -19,10 +19,12 @@ spans as (
 ),
 
 -- One shortage misses several lines at a location, and one at the depot reaches several locations.
+-- Only the misses that the promise allows for say how large chance makes such clumps.
 by_part as (
     select days, count(*) as misses
     from spans
     join store.missed_lines as missed on date >= first_day and (missed.is_recorded or not spans.is_recorded)
+    where cause in ('demand above the level', 'not stocked by the plan')
     group by days, sku
 )
 

@@ -5,3 +5,4 @@ select
 from store.held_actions
 where run_id = (select max(run_id) from run_totals)
 order by priority
+limit $most

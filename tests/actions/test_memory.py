@@ -4,11 +4,11 @@ from datetime import timedelta
 
 import pytest
 
-from sparewise.actions.memory.standing import Progress, Proposal, Standing, advance
+from sparewise.actions.memory.standing import Proposal, Standing, Uptake, advance
 from tests.scenes import TODAY, Scene, order, write_network
 
 SAME = Proposal(4, False)
-ORDERED = Progress(True, True)
+ORDERED = Uptake(True, True)
 
 
 def nights(decision, *proposals, until=None):
@@ -17,8 +17,8 @@ def nights(decision, *proposals, until=None):
     standing = Standing("buy-1", decision, until, None, 0, TODAY, *SAME)
     statuses = []
     for night, each in enumerate(proposals, 1):
-        proposal, progress = each if type(each) is tuple else (each, Progress())
-        standing = advance(standing, proposal, progress, TODAY + timedelta(night), accept_days=2)
+        proposal, uptake = each if type(each) is tuple else (each, Uptake())
+        standing = advance(standing, proposal, uptake, TODAY + timedelta(night), accept_days=2)
         statuses.append(standing.status)
     return " ".join(statuses), standing.why_ended
 

@@ -50,7 +50,7 @@ def test_a_line_is_bought_and_shipped_for_its_date(scene, days, stock, orders, e
 def test_its_purchase_has_its_dates_and_its_stock_is_no_excess(scene):
     [buy] = decide(scene, 46).actions.to_dicts()
     assert (buy["order_by"], buy["needed_by"]) == (day(2), day(42))
-    assert f"planned demand needs 5, as on {day(46)}" in buy["reason"]
+    assert f"planned demand needs 5, such as on {day(46)}" in buy["reason"]
     positions = decide(scene, 200, {"A": (8, 1, 1, 1)}).positions
     assert positions.select("base_stock", "reserved", "excess_units").row(0) == (2, 5, 1)
 

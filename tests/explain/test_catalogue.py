@@ -72,7 +72,7 @@ def test_a_trial_changes_nothing_and_is_near_a_run(
     for column, output in enumerate([made_up_output, planned(tmp_path, settings)]):
         [(service, value)] = query(output, totals)
         assert figure(row(text, "Lines served at once")[column]) == pytest.approx(service, abs=0.2)
-        assert figure(row(text, "Stock value")[column]) == pytest.approx(value, rel=0.03)
+        assert figure(row(text, "Value of the levels")[column]) == pytest.approx(value, rel=0.03)
 
 
 def test_the_plans_own_target_changes_no_part(ask, made_up_output):
@@ -110,7 +110,7 @@ def test_without_a_catalogue_target_a_part_must_be_named(ask, dredging_output):
 def test_a_part_is_optimised_again_at_the_prices(ask, made_up_output):
     def stock(sku, factor):
         text = ask(made_up_output, "what-if", sku, "--demand-factor", factor)
-        return list(map(figure, row(text, "Stock value")))
+        return list(map(figure, row(text, "Value of the levels")))
 
     # A few parts leave their best level to close the last gap to the target.
     assert sum(len(set(stock(sku, 1))) == 1 for sku in PARTS.skus[:6]) >= 4
@@ -146,7 +146,7 @@ def test_the_demo_explains_its_demand_its_laterals_and_the_levels_in_use(ask, po
 def test_free_stock_is_optimised_again_as_it_was_planned(ask, tmp_path):
     output = planned(tmp_path, f"holding_rate = 0\n{SETTINGS}", made_up(6))
     plan, _, sooner = map(
-        figure, row(ask(output, "what-if", "P000", "--lead-time-days", 10), "Stock value")
+        figure, row(ask(output, "what-if", "P000", "--lead-time-days", 10), "Value of the levels")
     )
     assert sooner <= plan
     assert "Its stock is free" in ask(output, "explain", "P000")

@@ -26,8 +26,8 @@ def test_the_demo_prints_plain_lines_and_a_summary(command, tmp_path):
     finished = command("demo", "--method", "metric", cwd=tmp_path)
     assert finished.returncode == 0, finished.stderr
     said = [line[20:] for line in finished.stderr.splitlines()]
-    assert said[-1] == "Published run 1: 240 optimised, 0 reused, 0 skipped"
-    assert {"Read inputs", "Optimise", "Confirm the promise: 240 parts"} <= set(said)
+    assert said[-1] == "Published run 1: 241 optimised, 0 reused, 0 skipped"
+    assert {"Read inputs", "Optimise", "Confirm the promise: 241 parts"} <= set(said)
     assert len(said) == len(set(said)) < 16
     assert "report.html" in finished.stdout
     for noise in ("\x1b", "Flow run", "Task run", "Warning", "Traceback"):

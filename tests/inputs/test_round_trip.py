@@ -4,6 +4,7 @@ import gzip
 from collections import Counter
 from datetime import date, timedelta
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -76,6 +77,7 @@ def as_text_file(draw, rows):
     return draw(st.sampled_from([{"demand.txt": data}, {"Demand.csv.gz": gzip.compress(data)}]))
 
 
+@pytest.mark.slow
 @seeded(60)
 @given(lines, st.data())
 def test_text_in_any_form(read, rows, data):

@@ -54,9 +54,10 @@ def two_nights(root, settings):
     return root / "output"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
-    ["", pytest.param("[catalogue]\ndirect_service_target = 0.9", marks=pytest.mark.slow)],
+    ["", "[catalogue]\ndirect_service_target = 0.9"],
 )
 def test_ranges_change_no_output(tmp_path, monkeypatch, settings):
     def outputs_of(output):

@@ -34,6 +34,7 @@ def write_rows(path, header, lines):
         csv.writer(file).writerows([header, *lines])
 
 
+@pytest.mark.slow
 def test_a_saved_workbook_is_read_and_can_be_replaced_by_the_next(tmp_path):
     folder = network(tmp_path / "in")
     output = tmp_path / "out"
@@ -68,6 +69,7 @@ def test_a_saved_workbook_is_read_and_can_be_replaced_by_the_next(tmp_path):
     assert sum(row["purchases"] for row in by_supplier) == sum(r["action"] == "buy" for r in listed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", ["", "[catalogue]\ndirect_service_target = 0.9\n"])
 def test_an_override_has_a_cost_and_ends_on_its_date(tmp_path, settings):
     folder = network(tmp_path / "in", f"[nightly]\nmin_saving = 0.5\n{settings}")

@@ -151,13 +151,14 @@ def test_explain_and_what_if_know_the_repair_and_the_receipts(output, ask):
     assert "stated 30 days, measured 44" in ask(output, "explain", "SEAL")
     tried = ask(output, "what-if", "PUMP", "--repair-days", 10, "--scrap-rate", "5%")
     assert "Repair time, days 40 10 10" in tried
-    [value] = (line.split()[2:] for line in tried.splitlines() if line.startswith("Stock value"))
+    [value] = (line.split()[4:] for line in tried.splitlines() if line.startswith("Value of"))
     assert float(value[2].replace(",", "")) < float(value[0].replace(",", ""))
     page = (output / "report.html").read_text()
     assert '<section id="repairs">' in page
     assert "<td>Acme</td>" in page
 
 
+@pytest.mark.slow
 def test_one_more_receipt_replans_nothing_but_a_lasting_change_does(tmp_path):
     days = [44, 47, 43]
     planned = []
@@ -170,6 +171,7 @@ def test_one_more_receipt_replans_nothing_but_a_lasting_change_does(tmp_path):
     assert planned == [(False,), (True,), (False,)]
 
 
+@pytest.mark.slow
 def test_an_order_that_is_not_yet_due_is_expected_as_late_as_its_supplier_is(tmp_path):
     files = {
         "stock": "sku,location,on_hand\nSEAL,DC,0\nSEAL,A,1\n",
@@ -186,6 +188,7 @@ def test_an_order_that_is_not_yet_due_is_expected_as_late_as_its_supplier_is(tmp
     assert "Past receipts point to 2026-01-" in reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", ["direct_service_target = 0.9", "budget = 150000"])
 @pytest.mark.parametrize("method", ["verified", "metric"])
 def test_a_catalogue_plans_a_repair_as_a_purchase_in_the_mean_time(tmp_path, goal, method):

@@ -81,6 +81,7 @@ def test_the_plan_does_not_depend_on_workers_or_other_parts(night, output, tmp_p
     assert query(other, kpis) == query(output, kpis)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_runs")
 def test_history_shows_each_run_as_it_was_published(night, folder, output, query):
     published = {}

@@ -18,15 +18,15 @@ def summary(capsys):
 
 def test_the_summary_gives_the_cost_and_says_whose_promise_it_is(summary, dredging_output):
     text = summary(dredging_output)
-    assert "What does the plan cost? 26,062 a year" in text
+    assert "What is the plan expected to cost? 26,062 a year" in text
     assert "By the METRIC model" in text
-    assert "Against the levels in use: 2 levels up, 1 down, stock value 0" in text
+    assert "Against the levels in use: 2 levels up, 1 down, their value 0" in text
     assert str(dredging_output / "report.html") in text
 
 
 def test_the_summary_counts_what_needs_attention(summary, demo_output):
     text = summary(demo_output)
-    assert "239 of 240 parts on target" in text
+    assert "240 of 241 parts on target" in text
     assert "1 part below target" in text
     assert "3 errors in the data" in text
 

@@ -25,11 +25,11 @@ def test_the_summary_and_the_report_open_with_a_jump(folder, output, query, caps
     with open_warehouse(output) as connection:
         print_summary(connection, output)
     first, *causes = capsys.readouterr().out.splitlines()[:3]
-    assert first.startswith(f"The stock value rose by {now / before - 1:.1%} since")
+    assert first.startswith(f"The value of the levels rose by {now / before - 1:.1%} since")
     assert f"+{by_demand:,.0f} from demand, in 1 part (most in P19" in causes[0]
     assert "from new unit costs" in causes[1]
     page = (output / "report.html").read_text()
-    assert page.index("The stock value rose") < page.index("What does the plan cost?")
+    assert page.index("The value of the levels rose") < page.index("What does the plan cost?")
 
 
 def test_an_ordinary_night_has_no_jump(first_night, night, folder, output):

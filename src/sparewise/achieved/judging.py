@@ -28,6 +28,8 @@ def judge_lines(connection: DuckDBPyConnection, inputs: Inputs) -> None:
     [(first_day, last_judged)] = connection.sql(
         "select min(as_of), (select max(date) from store.service_days) from plan_days"
     ).fetchall()
+    if first_day == inputs.as_of and last_judged is None:
+        return
     earliest: date = max(first_day, inputs.history_start - timedelta(1))
     judged_from = max(min(last_judged or earliest, inputs.as_of - timedelta(_OPEN_DAYS)), earliest)
     start = max(earliest, judged_from - timedelta(_WARM_UP_DAYS))

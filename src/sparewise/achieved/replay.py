@@ -44,7 +44,7 @@ class _Shelves(NamedTuple):
     days: Floats
     units: Floats
     first: Ints
-    count: Ints
+    lengths: Ints
     positions: Floats
     levels: Floats
     transit: Floats
@@ -133,7 +133,7 @@ def _refill(shelves: _Shelves, site: int, day: float, owed: float) -> None:
     if lacking <= 0:
         return
     _buy(shelves, day, lacking)
-    while lacking > _ROUNDING and shelves.count[_DEPOT]:
+    while lacking > _ROUNDING and shelves.lengths[_DEPOT]:
         at_depot = shelves.days[_DEPOT, shelves.first[_DEPOT]]
         units = _take(shelves, _DEPOT, lacking, at_depot)
         _add(shelves, site, max(day, at_depot) + shelves.transit[site], units)
@@ -154,22 +154,22 @@ def _add(shelves: _Shelves, site: int, day: float, units: float) -> None:
     if units <= 0:
         return
     shelves.positions[site] += units
-    last = (shelves.first[site] + shelves.count[site] - 1) % _RING
-    is_with_last = shelves.count[site] > 0 and shelves.days[site, last] >= day
-    if is_with_last or shelves.count[site] == _RING:
+    last = (shelves.first[site] + shelves.lengths[site] - 1) % _RING
+    is_with_last = shelves.lengths[site] > 0 and shelves.days[site, last] >= day
+    if is_with_last or shelves.lengths[site] == _RING:
         shelves.units[site, last] += units
         shelves.days[site, last] = max(day, shelves.days[site, last])
         return
     shelves.days[site, (last + 1) % _RING] = day
     shelves.units[site, (last + 1) % _RING] = units
-    shelves.count[site] += 1
+    shelves.lengths[site] += 1
 
 
 @inner_kernel
 def _take(shelves: _Shelves, site: int, most: float, latest_day: float) -> float:
     """Take up to `most` of the units that arrive by this day."""
     taken = 0.0
-    while shelves.count[site] and most - taken > _ROUNDING:
+    while shelves.lengths[site] and most - taken > _ROUNDING:
         first = shelves.first[site]
         if shelves.days[site, first] > latest_day:
             break
@@ -178,7 +178,7 @@ def _take(shelves: _Shelves, site: int, most: float, latest_day: float) -> float
         shelves.units[site, first] -= units
         if shelves.units[site, first] <= _ROUNDING / 2:
             shelves.first[site] = (first + 1) % _RING
-            shelves.count[site] -= 1
+            shelves.lengths[site] -= 1
     shelves.positions[site] -= taken
     return taken
 
@@ -186,7 +186,7 @@ def _take(shelves: _Shelves, site: int, most: float, latest_day: float) -> float
 @inner_kernel
 def _there_by(shelves: _Shelves, site: int, day: float) -> float:
     units = 0.0
-    for place in range(shelves.count[site]):
+    for place in range(shelves.lengths[site]):
         entry = (shelves.first[site] + place) % _RING
         if shelves.days[site, entry] <= day:
             units += shelves.units[site, entry]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import polars as pl
 
 from sparewise.actions import deciding
-from sparewise.actions.ahead.last_buys import without_stock_figures
+from sparewise.actions.ahead.last_buys import NO_LAST_BUYS, without_stock_figures
 from sparewise.actions.deciding import Decisions
 from sparewise.catalogue import stale_parts
 from sparewise.catalogue.batches import RunBatches, in_batches
@@ -169,6 +169,8 @@ def last_buys(inputs: Inputs, forecast: Forecast, decisions: Decisions | None) -
     """The rows of `last_time_buys`. Without a stock file, they say only what is needed."""
     if decisions and decisions.last_buys is not None:
         return decisions.last_buys
+    if not inputs.parts["last_order_on"].count():
+        return NO_LAST_BUYS
     return without_stock_figures(inputs, forecast.estimates.curves)
 
 

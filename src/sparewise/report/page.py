@@ -79,7 +79,7 @@ def write_report(connection: DuckDBPyConnection, path: Path) -> Summary:
         group_title=group_title,
         charts=draw_charts(run, locations, lanes, promises) | draw_curve(overview.service),
         chart_rows=CHART_ROWS,
-        blocks=data_blocks(connection),
+        blocks=data_blocks(connection, has_stock=today is not None),
         parts_per_block=PARTS_PER_BLOCK,
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),

@@ -21,36 +21,40 @@ PARTS_PER_BLOCK = 500
 ACTIONS_SHOWN = 200_000
 _TO_FILL_IN = ("decision", "until", "decision_reason", "author")
 _NOT_SHOWN = ("lines_protected", "criticality", "as_of", "why_back", *_TO_FILL_IN)
-_LISTS: dict[str, dict[str, int]] = {
-    "running_out": {"most": ACTIONS_SHOWN},
-    "excess": {"most": ACTIONS_SHOWN},
-    "dismissed": {},
-}
 
 
-def data_blocks(connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
+def data_blocks(
+    connection: DuckDBPyConnection, *, has_stock: bool = True
+) -> Iterator[tuple[str, str]]:
     """Each block's name and content. Details name their part by its position among the parts."""
     parts = query(connection, "parts").pl()
     yield "parts", _pack(parts)
-    if len(actions := query(connection, "actions", most=ACTIONS_SHOWN).pl()):
-        yield "actions", _pack(actions.drop(_NOT_SHOWN))
-    for name, parameters in _LISTS.items():
-        if len(rows := query(connection, name, **parameters).pl()):
-            yield name, _pack(rows)
+    if has_stock:
+        yield from _todays_lists(connection)
     positions = parts.select("sku").with_row_index("part")
-    for name, frames in _details(connection):
+    for name, frames in _details(connection, has_stock):
         for block, rows in _in_blocks(frames, positions):
             yield f"{name}-{block}", _pack(rows)
 
 
-def _details(connection: DuckDBPyConnection) -> Iterator[tuple[str, Iterator[pl.DataFrame]]]:
+def _todays_lists(connection: DuckDBPyConnection) -> Iterator[tuple[str, str]]:
+    for name in ("actions", "running_out", "excess", "dismissed"):
+        if len(rows := query(connection, name, most=ACTIONS_SHOWN).pl()):
+            yield name, _pack(rows.drop(_NOT_SHOWN) if name == "actions" else rows)
+
+
+def _details(
+    connection: DuckDBPyConnection, has_stock: bool
+) -> Iterator[tuple[str, Iterator[pl.DataFrame]]]:
     """Each kind of detail, with its rows in the order of the parts."""
     unused = ("stock_value", "description", "unit_cost", "lead_time_days", "criticality")
     yield "levels", (frame.drop(unused) for frame in query_frames(connection, "levels"))
     yield "part_demand", query_frames(connection, "part_demand", sku=None)
-    yield "part_projection", query_frames(connection, "part_projection", sku=None)
-    for name in ("part_lanes", "part_problems", "part_positions"):
+    for name in ("part_lanes", "part_problems"):
         yield name, query_frames(connection, name)
+    if has_stock:
+        yield "part_positions", query_frames(connection, "part_positions")
+        yield "part_projection", query_frames(connection, "part_projection", sku=None)
 
 
 def _in_blocks(

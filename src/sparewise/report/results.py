@@ -73,6 +73,11 @@ class Results:
         lines = f"of {count(span['lines'], 'line')} since {span['first_day']}"
         how = "delivered at once" if span["is_recorded"] else "served at once in the replay"
         notes = [Note(f"{percent(span['promised_share'])} were promised", "results")]
+        points = 100 * (span["promised_share"] - self.achieved.share)
+        if points >= 1 and not self.is_short:
+            notes.append(
+                Note(f"That is {number(points, 1)} points less, which chance could explain")
+            )
         if span["is_recorded"]:
             replayed = percent(span["replay_share"])
             notes.append(Note(f"The levels would have served {replayed}. The rest is execution"))
@@ -81,7 +86,8 @@ class Results:
             Note(f"{row['lines']:,} of {count(missed, 'missed line')}: {row['cause']}")
             for row in self.achieved.causes[:_CAUSES_SHOWN]
         ]
-        question = "Service is under the promise:" if self.is_short else "What did customers get?"
+        usual = "What did customers get?" if span["is_recorded"] else "Did the forecast hold?"
+        question = "Service is under the promise:" if self.is_short else usual
         return Answer(
             question, percent(self.achieved.share), f"{lines} {how}", notes, self.is_short
         )

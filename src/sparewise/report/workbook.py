@@ -43,9 +43,9 @@ def write_workbook(connection: DuckDBPyConnection, path: Path, max_rows: int = E
     empty = BytesIO()
     bodies = {}
     today = read_day_list(connection)
-    sheets = (*TODAYS_WORKSHEETS, *WORKSHEETS, *LATER_WORKSHEETS) if today else WORKSHEETS
+    sheets = [*TODAYS_WORKSHEETS, *WORKSHEETS, *LATER_WORKSHEETS] if today else [*WORKSHEETS]
     if connection.sql("from override_costs limit 1").fetchall():
-        sheets += (OVERRIDES_WORKSHEET,)
+        sheets.append(OVERRIDES_WORKSHEET)
     with Workbook(empty, {"in_memory": True}) as workbook:
         for number, sheet in enumerate(sheets, 1):
             sources = [column.source for column in sheet.columns]

@@ -31,33 +31,30 @@ _DIMENSIONS = {
 }
 
 
-def check_key(connection: DuckDBPyConnection, feed: str, rows: str) -> None:
-    """`rows` is the feed as a table expression. An action from before ids existed has none."""
-    if feed not in KEYS:
-        return
-    key = ", ".join(KEYS[feed])
-    has_key = "action_id is not null" if key == "action_id" else "true"
-    repeated = connection.sql(
-        f"select {key} from {rows} where {has_key} group by all having count(*) > 1 limit 1"
-    ).fetchall()
-    if repeated:
-        raise ProgramError(f"The feed {feed} has several rows for {key} = {repeated[0]}.")
-
-
-def unmatched_rows(
+def check_feed(
     connection: DuckDBPyConnection, feed: str, columns: list[str], rows: str
 ) -> dict[str, int]:
-    """By column that refers to a dimension, the rows whose code is not in it.
+    """Raise if a key repeats. Gives, by column, the rows whose code is not in its dimension.
 
-    A past month, or a level that was removed, may name a part or a location that has gone.
+    `rows` is the feed as a table expression. A past month, or a level that was removed, may name a
+    part or a location that has gone.
     """
-    related = [name for name in columns if _DIMENSIONS.get(name, (feed,))[0] != feed]
-    if feed not in KEYS or not related:
+    if feed not in KEYS:
         return {}
-    counts = ", ".join(
-        "count(*) filter (where {0} not in (select {2} from main.{1}))".format(n, *_DIMENSIONS[n])
-        for n in related
-    )
-    return dict(
-        zip(related, connection.sql(f"select {counts} from {rows}").fetchall()[0], strict=True)
-    )
+    related = {name: _DIMENSIONS[name] for name in columns if name in _DIMENSIONS}
+    related = {name: dimension for name, dimension in related.items() if dimension[0] != feed}
+    key = ", ".join(KEYS[feed])
+    # An action from before ids existed has none.
+    has_key = "action_id is not null" if key == "action_id" else "true"
+    counts = [f"count(*) filter ({has_key}) - count(distinct ({key}, 0)) filter ({has_key})"]
+    counts += [
+        f"count(*) filter ({name} not in "
+        f"(select {code} from store.{table} where until_run_id is null))"
+        for name, (table, code) in related.items()
+    ]
+    [(repeats, *unmatched)] = connection.execute(
+        f"select {', '.join(counts)} from {rows}"
+    ).fetchall()
+    if repeats:
+        raise ProgramError(f"The feed {feed} has {repeats:,} rows that repeat its key ({key}).")
+    return dict(zip(related, unmatched, strict=True))

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from sparewise.catalogue.sku_ranges import SkuRange
 from sparewise.warehouse.atomic import keep_access, link_or_copy
-from sparewise.warehouse.feed_keys import KEYS, check_key, unmatched_rows
+from sparewise.warehouse.feed_keys import KEYS, check_feed
 from sparewise.warehouse.schema import VIEWS, quoted, schema_version
 from sparewise.warehouse.versions import stored_ranges
 
@@ -149,8 +149,7 @@ def _write_feed(
         f"to {quoted(str(csv))} (format csv, header)"
     )
     written = _read_parquet([parquet])
-    check_key(connection, view, written)
-    unmatched = unmatched_rows(connection, view, list(types), written)
+    unmatched = check_feed(connection, view, list(types), written) if rows else {}
     return {"rows": rows, "columns": types, "key": KEYS.get(view, ()), "unmatched": unmatched}
 
 

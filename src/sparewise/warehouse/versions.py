@@ -27,6 +27,9 @@ def store_state(
     A row is a part's if any of the `part_columns` has its code. With `within`, the state is that of
     one range of parts, and the other rows stay.
     """
+    # Most optional tables are never used.
+    if state.is_empty() and not connection.execute(f"from store.{table} limit 1").fetchall():
+        return
     columns = stored_columns(connection, table)
     state = state.select(columns)
     ranges = [within or ALL_SKUS]

@@ -110,6 +110,7 @@ def test_a_user_without_it_meets_it_only_in_the_reference(read, tmp_path, capsys
     assert "### swaps" in columns_markdown(with_headers=True)
 
 
+@pytest.mark.slow
 def test_it_is_in_check_and_is_stored_with_history_comments_and_feeds(tmp_path):
     first = write_folder(tmp_path / "first", parts=3)
     (first / "swaps.csv").write_text("removed,sku\nP00,P01\nP00,P01\nP02,P01\n")

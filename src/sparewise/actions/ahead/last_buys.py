@@ -18,6 +18,15 @@ from sparewise.supply.lead_times import BOUGHT_SHARE
 _RISK_FACTOR = 2.0
 _LAST_DAY = pl.col("last_order_on")
 
+NO_LAST_BUYS = pl.Schema(
+    {
+        "sku": pl.String(),
+        **dict.fromkeys(("last_order_on", "demand_ends_on", "runs_out_on"), pl.Date()),
+        **dict.fromkeys(("units_needed", "units_owned", "units_to_buy"), pl.Int64()),
+        **dict.fromkeys(("demand_to_come", "expected_leftover", "chance_to_last"), pl.Float64()),
+    }
+).to_frame()
+
 
 def lifetime_needs(inputs: Inputs, curves: pl.DataFrame, owned: pl.DataFrame) -> pl.DataFrame:
     """A row for each part in use with an end or a last order date, as in `last_time_buys`.

@@ -117,7 +117,7 @@ def _notes(is_planned: pl.Expr) -> pl.Expr:
     return pl.concat_str(
         text_if(
             is_planned,
-            " On top of that, planned demand needs {}, as on {}{}.",
+            " On top of that, planned demand needs {}, such as on {}{}.",
             "on_top",
             "needed_on",
             _reference(),
@@ -129,7 +129,11 @@ def _notes(is_planned: pl.Expr) -> pl.Expr:
             " The part that it replaces should leave {} over.",
             "inherited",
         ),
-        text_if(ends_on.is_not_null() & (_ACTION != "review"), " Its demand ends on {}.", ends_on),
+        text_if(
+            ends_on.is_not_null() & _ACTION.is_in(["buy", "cancel"]),
+            " Its demand ends on {}.",
+            ends_on,
+        ),
     )
 
 

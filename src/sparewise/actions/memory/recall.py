@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from sparewise.actions.memory.standing import Progress, Proposal, Standing, advance
+from sparewise.actions.memory.standing import Proposal, Standing, Status, Uptake, advance
 from sparewise.inputs.bundle import ISSUE_SCHEMA, Inputs
 from sparewise.inputs.tables.declarations import DECISIONS
 
@@ -40,7 +40,7 @@ _NOTES = {"action_id": pl.String(), "note": pl.String(), "back_on": pl.Date()}
 class Earlier(NamedTuple):
     """What the warehouse knows.
 
-    `last_list` has the last run's proposals, with `first_proposed_on` and the fields of `Progress`.
+    `last_list` has the last run's proposals, with `first_proposed_on` and the fields of `Uptake`.
     `listings` has, for each action with a new decision, every run's `as_of` and `Proposal`.
     """
 
@@ -80,7 +80,7 @@ def recall(inputs: Inputs, proposals: pl.DataFrame, earlier: Earlier) -> Recalle
     accept_days = inputs.settings.actions.accept_days
     decisions = latest_decisions(inputs)
     tonight = _by_action(proposals, decisions, Proposal)
-    progress = _by_action(earlier.last_list, decisions, Progress)
+    uptake = _by_action(earlier.last_list, decisions, Uptake)
     known = {
         row[: len(_IDENTITY)]: Standing(*row)
         for row in earlier.standings.select(*STANDINGS_SCHEMA).iter_rows()
@@ -95,7 +95,7 @@ def recall(inputs: Inputs, proposals: pl.DataFrame, earlier: Earlier) -> Recalle
         if standing is None:
             issues.append(_issue(row, "No list has had this action"))
             continue
-        done = progress.get(action_id, Progress())
+        done = uptake.get(action_id, Uptake())
         standing = advance(standing, proposal, done, today, accept_days)
         standings.append((*astuple(standing), bool(row["sheet"])))
         if standing.status == "holds" and proposal:
@@ -103,7 +103,7 @@ def recall(inputs: Inputs, proposals: pl.DataFrame, earlier: Earlier) -> Recalle
             held.append((action_id, *details, row["reason"], row["author"]))
         elif standing.status == "back":
             notes.append((action_id, standing.note, standing.back_on))
-        elif _is_outdated(standing, is_new=before is None, was_listed=action_id in progress):
+        elif _is_outdated(standing, is_new=before is None, was_listed=action_id in uptake):
             issues.append(_issue(row, "This action is no longer proposed"))
 
     listed = _with_first_days(proposals, earlier.last_list, today)
@@ -138,7 +138,7 @@ def _first_standing(
         return None
     since = min(row["decided_on"] or today, today)
     identity = (row["action_id"], row["decision"], row["until"], row["decided_on"], row["number"])
-    status = "over" if is_superseded else "holds"
+    status: Status = "over" if is_superseded else "holds"
     return Standing(*identity, since, proposal.quantity, proposal.is_customer_waiting, status)
 
 

@@ -23,7 +23,7 @@ class Proposal(NamedTuple):
     is_customer_waiting: bool
 
 
-class Progress(NamedTuple):
+class Uptake(NamedTuple):
     """Since the last run: whether an order for the action appeared, or its units did in any way."""
 
     is_ordered: bool = False
@@ -61,19 +61,19 @@ class Standing:
 
 
 def advance(
-    standing: Standing, proposal: Proposal | None, progress: Progress, today: date, accept_days: int
+    standing: Standing, proposal: Proposal | None, uptake: Uptake, today: date, accept_days: int
 ) -> Standing:
     """The standing tonight. `proposal` is None if the action is not needed."""
     if standing.status == "holds":
         absent_since = None if proposal else standing.absent_since or today
         standing = replace(standing, absent_since=absent_since)
-        why = _why_it_ends(standing, proposal, progress, today, accept_days)
+        why = _why_it_ends(standing, proposal, uptake, today, accept_days)
         if why is None:
             return standing
         # Nobody needs to be told of an acceptance that has run its course.
-        is_done = proposal is None and (standing.decision == "accept" or progress.is_ordered)
+        is_done = proposal is None and (standing.decision == "accept" or uptake.is_ordered)
         standing = replace(standing, status="over" if is_done else "ended", why_ended=why)
-    elif standing.status == "back" and (proposal is None or progress.is_taken):
+    elif standing.status == "back" and (proposal is None or uptake.is_taken):
         return replace(standing, status="over")
     if standing.status == "ended" and proposal:
         return replace(standing, status="back", back_on=today)
@@ -81,10 +81,10 @@ def advance(
 
 
 def _why_it_ends(
-    standing: Standing, proposal: Proposal | None, progress: Progress, today: date, accept_days: int
+    standing: Standing, proposal: Proposal | None, uptake: Uptake, today: date, accept_days: int
 ) -> str | None:
     is_accepted = standing.decision == "accept"
-    if progress.is_taken if is_accepted else progress.is_ordered:
+    if uptake.is_taken if is_accepted else uptake.is_ordered:
         return "that was done, and more is needed now"
     if proposal and proposal.is_customer_waiting and not standing.was_customer_waiting:
         # What was accepted is already on its way, and serves that customer first.

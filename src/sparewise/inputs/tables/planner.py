@@ -20,8 +20,8 @@ def read_decisions(reader: TableReader) -> pl.DataFrame:
     """In the order of their files and rows, each with its `file`, `row_number` and `sheet`."""
     sources = sorted(reader.sources[DECISIONS.name], key=lambda each: natural_order(each.name))
     frames = []
-    for source in sources or [None]:
-        master = reader.read_unchecked(DECISIONS, [source] if source else [], prepare=_prepare)
+    for source in sources:
+        master = reader.read_unchecked(DECISIONS, [source], prepare=_prepare)
         master.rows = master.rows.with_columns(
             pl.col("action_id").str.to_lowercase(),
             _DECISION.str.to_lowercase().replace(_WORDS),
@@ -34,10 +34,10 @@ def read_decisions(reader: TableReader) -> pl.DataFrame:
                 *DECISIONS.names,
                 file=pl.lit(master.file),
                 row_number=pl.col(ROW).cast(pl.Int64),
-                sheet=pl.lit(source and source.sheet, pl.String),
+                sheet=pl.lit(source.sheet, pl.String),
             )
         )
-    return pl.concat(frames)
+    return pl.concat(frames) if frames else DECISIONS.schema.to_frame()
 
 
 def _prepare(sheet: Sheet) -> None:

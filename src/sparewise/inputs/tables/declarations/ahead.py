@@ -59,7 +59,7 @@ BOM = Table(
             "The kit, assembly or machine. Only a kit must be in `parts`.",
             "KIT-1",
             "Kit, Kit SKU, Parent Item, Parent Part, Parent SKU, Assembly, Machine, Model, "
-            "Equipment, Baugruppe, Parent Item No. > Product",
+            "Equipment, Baugruppe, Parent Item No.",
             is_required=True,
         ),
         Column(

@@ -22,8 +22,9 @@ NIGHT = """
 import datetime, pathlib, sys, time
 from sparewise.nightly.run import run_plan
 folder, output = map(pathlib.Path, sys.argv[1:3])
+as_of = datetime.date.fromisoformat(sys.argv[3])
 start = time.perf_counter()
-run_plan(folder, output, as_of=datetime.date.fromisoformat(sys.argv[3]), method="metric", force=True)
+run_plan(folder, output, as_of=as_of, method="metric", force=True)
 print(time.perf_counter() - start)
 """
 

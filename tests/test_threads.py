@@ -42,5 +42,5 @@ def digest(threads):
 
 def test_one_thread_and_two_give_the_same_bits():
     one = digest(1)
-    assert one.count("Plan(") == 7
+    assert one.count("Plan(") == 8
     assert one == digest(2)

@@ -97,8 +97,10 @@ def test_neither_a_months_stamp_nor_an_unfinished_month_moves_the_rates(tmp_path
     assert total(monthly_totals(0.2)) == pytest.approx(whole, rel=0.01)
 
 
-@pytest.mark.parametrize(("days_ahead", "stocked"), [(0, "B-4"), (1, "A-1")])
-def test_a_supersession_waits_for_the_successor(tmp_path, query, days_ahead, stocked):
+@pytest.mark.parametrize(("days_ahead", "stocked"), [(0, "B-4"), (200, "A-1")])
+def test_a_supersession_waits_until_the_successor_must_be_bought(
+    tmp_path, query, days_ahead, stocked
+):
     master = pl.read_csv(PARTS.encode()).with_columns(
         replaced_by=pl.Series(["B-4", None, None, None]),
         introduced_on=pl.Series([None, None, None, LAST + timedelta(days_ahead)]),

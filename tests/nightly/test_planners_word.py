@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
+from sparewise.actions.memory.recall import latest_decisions
+from sparewise.inputs.load import read_inputs
 from sparewise.nightly.run import run_plan
 from sparewise.warehouse.reading import open_warehouse
 from tests.references.daily_company import DailyCompany
@@ -89,6 +91,17 @@ def test_an_override_has_a_cost_and_ends_on_its_date(tmp_path, settings):
         cell = f"sku = '{row['sku']}' and location = '{row['location']}'"
         [level] = rows(output, f"select base_stock from recommendations where {cell}")
         assert level["base_stock"] == pytest.approx(row["free_base_stock"], abs=1)
+
+
+def test_a_dated_decision_replaces_an_earlier_one_without_a_date(tmp_path):
+    folder = network(tmp_path)
+    lines = [("buy-1", "reject", ""), ("buy-1", "accept", TODAY), ("buy-2", "", "")]
+    write_rows(folder / "decisions.csv", ("action_id", "decision", "decided_on"), lines)
+    inputs = read_inputs(folder)
+    for days, latest in ((0, "accept"), (1, "reject")):
+        read = inputs.other_tables["decisions"].head(1).select("action_id", "decision", "until")
+        read = read.with_columns(read_on=TODAY + timedelta(days))
+        assert latest_decisions(inputs, read)["decision"].to_list() == [latest]
 
 
 @pytest.mark.slow

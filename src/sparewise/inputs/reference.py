@@ -79,7 +79,9 @@ def _column_default(column: Column) -> str:
     return f" Default: {json.dumps(column.default).removesuffix('.0')}."
 
 
-def columns_markdown(*, with_headers: bool, tables: Collection[str] | None = None) -> str:
+def columns_markdown(
+    *, with_headers: bool, tables: Collection[str] | None = None, without: Collection[str] = ()
+) -> str:
     """A section on each of these tables, or on all. `with_headers` adds the usual headers."""
     headers = ["Column", "Meaning", "Example"]
     if with_headers:
@@ -90,7 +92,7 @@ def columns_markdown(*, with_headers: bool, tables: Collection[str] | None = Non
         if tables is not None and table.name not in tables:
             continue
         rows = []
-        for column in table.columns:
+        for column in (each for each in table.columns if each.name not in without):
             name = f"**`{column.name}`**" if column.is_required else f"`{column.name}`"
             row = [name, column.meaning + _column_default(column), column.example]
             if with_headers:

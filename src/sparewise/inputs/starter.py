@@ -43,9 +43,16 @@ Run `sparewise check` on this folder to see how your files are read, then `spare
 ## Columns
 
 Bold columns are required. Usual headers such as `Material`, `Plant` or `Qty` are understood too.
-The page "Input reference" of the manual lists further tables, all of them optional.
+The page "Input reference" of the manual lists further tables and columns, all optional.
 
 """
+
+# A first plan needs none of these.
+_FOR_LATER = (
+    *("repair_days", "scrap_rate", "repair_cost", "unserviceable", "is_repair", "supplier"),
+    *("expected_per_year", "last_order_on", "is_planned"),
+    *("planner", "product_line", "region", "filled_at_once"),
+)
 
 
 def settings_for_exports(answers: str) -> str:
@@ -58,7 +65,8 @@ def settings_for_exports(answers: str) -> str:
 
 def _csv(name: str, rows: Rows) -> str:
     """A table without rows shows all its columns, and the others those that they fill."""
-    headers = list(TABLES[name].schema)[: max(map(len, rows), default=None)]
+    headers = [column for column in TABLES[name].names if column not in _FOR_LATER]
+    headers = headers[: max(map(len, rows), default=None)]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([headers, *([*row, *[""] * (len(headers) - len(row))] for row in rows)])
@@ -70,7 +78,8 @@ def write_starter(folder: Path) -> list[str]:
     tables = example_tables()
     files = {f"{name}.csv": _csv(name, rows) for name, rows in tables.items()}
     files["planning.toml"] = f"{settings_toml()}\n\n{_EXAMPLES}"
-    files["README.md"] = f"{_README}{columns_markdown(with_headers=False, tables=tables)}\n"
+    columns = columns_markdown(with_headers=False, tables=tables, without=_FOR_LATER)
+    files["README.md"] = f"{_README}{columns}\n"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):

@@ -25,7 +25,8 @@ def follow_up(
     loading.load_positions(connection, run_id, decisions)
     issues = inputs.issues.clear()
     if decisions is not None:
-        recalled = recall(inputs, decisions.actions, _earlier(connection, run_id, inputs))
+        decided = latest_decisions(inputs, night_query(connection, "first_read").pl())
+        recalled = recall(inputs, decisions.actions, decided, _earlier(connection, run_id, decided))
         loading.load_list(connection, run_id, recalled)
         issues = recalled.issues
     store_state(connection, "override_costs", _override_costs(connection, run_id, inputs), run_id)
@@ -34,10 +35,10 @@ def follow_up(
     return issues
 
 
-def _earlier(connection: DuckDBPyConnection, run_id: int, inputs: Inputs) -> Earlier:
+def _earlier(connection: DuckDBPyConnection, run_id: int, decided: pl.DataFrame) -> Earlier:
     standings = connection.sql("from store.decision_standings where until_run_id is null").pl()
     identity = ["action_id", "decision", "until", "decided_on", "number"]
-    unseen = latest_decisions(inputs).join(standings, on=identity, how="anti", nulls_equal=True)
+    unseen = decided.join(standings, on=identity, how="anti", nulls_equal=True)
     connection.register("decided", unseen.select("action_id").to_arrow())
     listings = night_query(connection, "listings").pl()
     connection.unregister("decided")

@@ -109,3 +109,10 @@ def test_a_count_a_closed_site_and_new_codes_are_ordinary():
     rebooked = stock(SKUS[:10], zub=0, wex=0, yol=0) | stock(SKUS[10:], zub=6, wex=4, yol=2)
     successors = dict(zip(SKUS[:10], SKUS[10:], strict=True))
     assert not fired(snapshot(rebooked), successors=successors)
+
+
+def test_a_repair_that_ends_in_scrap_is_ordinary_and_a_lost_purchase_is_not():
+    before = snapshot(orders=[(sku, "zub", 9, f"n{sku}", None) for sku in SKUS])
+    in_repair = before._replace(open_orders=before.open_orders.with_columns(is_repair=True))
+    assert fired(snapshot(orders=[]), before) == {"orders-fell"}
+    assert fired(snapshot(orders=[]), in_repair) == set()

@@ -59,7 +59,10 @@ def stop_late_purchases(today: Today, part_ends: Floats) -> None:
 def keep_centres_served(today: Today) -> None:
     """The plan's rates fall before an end, but a centre's customers go on as usual until then."""
     sites = today.sites
-    share = share_left(sites.days_left, today.parts.lead_days[:, None] + sites.transit_days)
+    repaired = today.master["yields"] * today.master["repair_days"]
+    resupply = repaired + (1 - today.master["yields"]) * today.master["lead_days"]
+    resupply_days = resupply.fill_null(today.master["lead_days"]).to_numpy()
+    share = share_left(sites.days_left, resupply_days[:, None] + sites.transit_days)
     share[:, DEPOT] = 1.0
     cells = np.nonzero((share > 0) & (share < 1) & (sites.levels > 0))
     moments = sites.moments[cells]

@@ -58,27 +58,33 @@ class Recalled(NamedTuple):
     issues: pl.DataFrame
 
 
-def latest_decisions(inputs: Inputs) -> pl.DataFrame:
+def latest_decisions(inputs: Inputs, first_read: pl.DataFrame) -> pl.DataFrame:
     """Each action's last decision: by its date, and then by its file and row.
 
-    One without a date can be made again only by adding a row, so those are numbered.
+    One without a date has the day on which it was `first_read`, which gives `read_on` by
+    `action_id`, `decision` and `until`. It can be made again only by adding a row, so those are
+    numbered.
     """
     rows = inputs.rows_of(DECISIONS)
     if rows.is_empty():
         return rows.with_columns(number=pl.lit(0, pl.Int64))
+    is_dated = pl.col("decided_on").is_not_null()
     repeats = pl.int_range(pl.len()).over(_IDENTITY[:-1])
     return (
-        rows.with_columns(number=pl.when(pl.col("decided_on").is_null()).then(repeats).otherwise(0))
-        .sort("decided_on", nulls_last=True, maintain_order=True)
+        rows.with_columns(number=pl.when(is_dated).then(0).otherwise(repeats))
+        .join(first_read, on=_IDENTITY[:3], how="left", nulls_equal=True, maintain_order="left")
+        # A list of that day is newer than the decisions that its run read.
+        .sort(pl.coalesce("decided_on", "read_on"), is_dated, maintain_order=True)
         .unique("action_id", keep="last", maintain_order=True)
     )
 
 
-def recall(inputs: Inputs, proposals: pl.DataFrame, earlier: Earlier) -> Recalled:
-    """`proposals` are tonight's `Decisions.actions`."""
+def recall(
+    inputs: Inputs, proposals: pl.DataFrame, decisions: pl.DataFrame, earlier: Earlier
+) -> Recalled:
+    """`proposals` are tonight's `Decisions.actions`, and `decisions` the `latest_decisions`."""
     today = inputs.as_of
     accept_days = inputs.settings.actions.accept_days
-    decisions = latest_decisions(inputs)
     tonight = _by_action(proposals, decisions, Proposal)
     uptake = _by_action(earlier.last_list, decisions, Uptake)
     known = {

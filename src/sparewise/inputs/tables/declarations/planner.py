@@ -78,6 +78,7 @@ DECISIONS = Table(
             "Decision Date, List Of",
         ),
     ),
+    has_ambiguous_name=True,  # it may be the notes of a meeting
     has_many_files=True,
     has_own_reader=True,
     may_shrink=True,

@@ -89,7 +89,7 @@ def test_a_reused_promise_holds_within_the_tolerances(method, laterals, count):
     kpis = plans.select("sku", "locations").explode("locations").unnest("locations")
     drifted = drifted_parts(
         now.parts.join(then.parts.join(plans, on="sku"), on="sku", suffix="_then").with_columns(
-            from_run_id=1
+            from_run_id=1, repair_days=None, scrap_rate=0.0
         ),
         now.sites.join(
             then.sites.join(kpis, on=["sku", "location"]), on=["sku", "location"], suffix="_then"

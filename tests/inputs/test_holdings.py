@@ -204,3 +204,10 @@ def test_an_empty_or_shrunken_file_stops_the_run(tmp_path, table):
     (tmp_path / f"{table}.csv").write_text("")
     with pytest.raises(InputError, match="the file is empty"):
         read_inputs(tmp_path)
+
+
+def test_the_own_names_of_usable_and_failed_units_are_known_in_capitals(tmp_path):
+    (tmp_path / "parts.csv").write_text("sku,unit_cost,lead_time_days,repair_days\nA,1,9,5\n")
+    (tmp_path / "demand.csv").write_text("date,sku,quantity\n2025-01-01,A,1\n")
+    (tmp_path / "stock.csv").write_text("SKU,ON_HAND,UNSERVICEABLE\nA,3,2\n")
+    assert read_inputs(tmp_path).stock.rows() == [("A", "Depot", 3, 0, 2)]

@@ -28,7 +28,7 @@ def doubt_failed_column(listing: Listing) -> None:
     if "unserviceable" not in sheet.chosen or "unserviceable" in sheet.options.columns:
         return
     own = sheet.header_of("on_hand") if "on_hand" in sheet.chosen else "on_hand"
-    is_usable_only = own == "on_hand" or header_says(own, "serviceable_header")
+    is_usable_only = fold(own) == "on_hand" or header_says(own, "serviceable_header")
     values = sheet.cells("unserviceable").drop_nulls()
     is_flag = len(values) and all(fold(v) in FLAGS and v.isalpha() for v in values.unique())
     if is_flag or not is_usable_only:

@@ -39,10 +39,11 @@ def use(report, sku, picture):
     with chromium.launch() as browser:
         page = browser.new_page(viewport={"width": 1248, "height": 674})
         timed(
-            "Open", lambda: (page.goto(report.as_uri()), page.wait_for_selector("#part-table td"))
+            "Open", lambda: (page.goto(report.as_uri()), page.wait_for_selector("body[data-ready]"))
         )
         if picture:
             page.screenshot(path=picture)
+        page.get_by_role("link", name="Find a part").click()
         timed(
             "Sort by code", lambda: page.get_by_role("button", name="Part").dispatch_event("click")
         )

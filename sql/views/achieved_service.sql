@@ -5,7 +5,7 @@ select
     date_trunc('month', date)::date as month,
     location,
     sum(days.lines)::bigint as lines,
-    if(sum(days.lines_recorded) > 0, sum(days.lines_served), null)::bigint as lines_served,
+    case when sum(days.lines_recorded) > 0 then sum(days.lines_served)::bigint end as lines_served,
     sum(days.lines_served_in_replay)::bigint as lines_served_in_replay,
     sum(days.promised_lines_served) / sum(days.lines) as promised_line_direct_service,
     sum(days.promised_lines_served) as promised_lines_served,

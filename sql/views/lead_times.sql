@@ -15,8 +15,8 @@ select
     learnt.measured_repair_days,
     learnt.planned_repair_days_low,
     learnt.planned_repair_days_high,
-    if(parts.repair_days is not null, coalesce(learnt.repair_receipts, 0), null) as repair_receipts,
-    if(parts.repair_days is not null, coalesce(learnt.open_repairs, 0), null) as open_repairs
+    case when parts.repair_days is not null then coalesce(learnt.repair_receipts, 0) end as repair_receipts,
+    case when parts.repair_days is not null then coalesce(learnt.open_repairs, 0) end as open_repairs
 from $runs as runs
 join store.parts as parts on holds(parts, runs.run_id)
 left join store.lead_times as learnt on learnt.sku = parts.sku and holds(learnt, runs.run_id)

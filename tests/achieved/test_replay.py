@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.known_causes import compare
@@ -35,6 +35,7 @@ def served_days(orders, plans, transit, lead_days, lanes=NO_LANES, window_days=0
 LEVELS = st.lists(st.integers(0, 6), min_size=3, max_size=3)
 
 
+@settings(derandomize=True, deadline=None)
 @given(
     st.dictionaries(
         st.tuples(st.integers(1, 60), st.integers(1, 2)), st.integers(1, 4), min_size=1

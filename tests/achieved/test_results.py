@@ -25,7 +25,11 @@ def output(tmp_path_factory):
         planning='method = "metric"',
         locations=LOCATIONS,
         parts=[{"sku": sku, "unit_cost": 10, "lead_time_days": 20} for sku in SKUS],
-        part_locations=[{"sku": s, "location": "East", "demand_per_year": 50} for s in SKUS],
+        part_locations=[
+            {"sku": s, "location": site, "demand_per_year": 50}
+            for s in SKUS
+            for site in ("East", "West")
+        ],
         stock=[{"sku": sku, "location": "East", "on_hand": 2} for sku in SKUS],
         demand=[
             {"date": on, "sku": sku, "location": "East", "quantity": units, "filled_at_once": got}

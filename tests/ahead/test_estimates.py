@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -25,6 +25,7 @@ def test_the_reference_last_buys(mean, cv, units):
     assert amounts(mean, cv).quantile(0.95) == [units]
 
 
+@settings(derandomize=True, deadline=None)
 @given(st.floats(0.01, 1e5), st.floats(0.05, 3), st.floats(0.01, 0.999))
 def test_a_quantile_is_scipys(mean, cv, chance):
     expected = stats.nbinom.ppf(chance, 1 / cv**2, 1 / (1 + mean * cv**2))

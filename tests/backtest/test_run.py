@@ -72,6 +72,7 @@ def test_the_verified_plan_delivers_on_lumpy_demand_and_metric_does_not(tmp_path
     assert metric < -0.15
 
 
+@pytest.mark.slow
 def test_the_command_replays_current_levels_through_a_warm_pipeline(tmp_path, command, query):
     # Of 5 in stock, 4 are still on order on 5 January. By September all 5 are back.
     lines = lines_of(
@@ -93,6 +94,7 @@ def test_the_command_replays_current_levels_through_a_warm_pipeline(tmp_path, co
     assert query(output, "select count(*), min(from_date) from backtests") == [(3, START)]
 
 
+@pytest.mark.slow
 def test_storing_leaves_the_live_plan_alone(tmp_path, demo_output, query):
     output = shutil.copytree(demo_output, tmp_path / "out", symlinks=True)
 
@@ -157,6 +159,7 @@ def test_totals_weigh_promise_and_delivery_alike_and_show_the_unforeseen():
     assert totals.select(list(expected)).row(0, named=True) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_catalogue_target_is_delivered_by_lines_with_less_stock(tmp_path):
     parts = skus(150)
     folder = write_folder(tmp_path / "in", lumpy_lines(len(parts)), parts)

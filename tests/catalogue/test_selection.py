@@ -53,6 +53,7 @@ def test_a_change_invalidates_what_it_should(
     assert query(output, CAUSES) == causes
 
 
+@pytest.mark.slow
 def test_a_new_model_or_full_replans_everything_once(first_night, night, output, query):
     for _ in range(2):
         with edit_warehouse(output) as connection:
@@ -64,6 +65,7 @@ def test_a_new_model_or_full_replans_everything_once(first_night, night, output,
     assert night().parts_planned == 0
 
 
+@pytest.mark.slow
 def test_levels_stay_until_a_change_saves_enough(first_night, night, folder, output, query):
     before = query(output, LEVELS)
     slower = dict.fromkeys(range(20), 0.8)

@@ -52,6 +52,7 @@ def test_it_opens_whole_with_its_columns_in_their_places(released, output):
             assert rows(connection, name, columns) == stored, name
 
 
+@pytest.mark.slow
 def test_a_run_on_it_keeps_its_history_and_backtests(release, released, output):
     run = run_plan(release / "inputs", output, as_of=AS_OF)
     assert (run.run_id, run.parts_planned + run.parts_reused) == (4, 6)

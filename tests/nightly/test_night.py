@@ -88,6 +88,7 @@ def test_the_functions_on_values_give_the_nights_levels_and_actions(
     assert stored == actions.sort("priority").rows() != []
 
 
+@pytest.mark.slow
 def test_stock_and_orders_are_kept_for_every_run_as_changes(
     quick_runs, night, folder, output, query
 ):

@@ -95,6 +95,7 @@ def test_history_shows_each_run_as_it_was_published(night, folder, output, query
             assert query(output, then, run_id) == rows, (run_id, view)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_runs")
 def test_identical_demand_lines_all_load(night, folder, output, query):
     for copies in (2, 3, 1):
@@ -118,6 +119,7 @@ def test_bad_input_keeps_the_last_plan_and_shows_in_runs(first_night, night, fol
     assert query(output, "from recommendations where base_stock <> previous_base_stock") == []
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_runs")
 def test_a_cut_off_export_stops_the_run_unless_forced(first_night, night, folder, output, query):
     write_folder(folder, parts=4)

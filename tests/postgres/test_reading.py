@@ -47,6 +47,20 @@ def test_the_demos_tables_give_the_plan_of_its_files(database, tmp_path, pooled_
         assert query(tmp_path / "out", rows) == query(pooled_output, rows)
 
 
+def test_decisions_can_come_from_a_query(database, tmp_path):
+    inputs = read_inputs(
+        settle(
+            tmp_path,
+            database.address,
+            parts="select 'A' as sku, 1 as unit_cost, 5 as lead_time_days",
+            demand="select date '2025-01-05' as date, 'A' as sku, 1 as quantity",
+            decisions="select 'buy-1' as action_id, 'Reject' as decision, '=1' as reason",
+        )
+    )
+    rows = inputs.other_tables["decisions"].select("action_id", "decision", "reason").rows()
+    assert rows == [("buy-1", "reject", "=1")]
+
+
 def test_types_arrive_right(database, tmp_path):
     key = "123e4567-e89b-12d3-a456-426614174000"
     database.client.execute("create domain mass as numeric(12, 3); create domain price as mass")

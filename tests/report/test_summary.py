@@ -37,6 +37,7 @@ def test_a_flagged_part_does_not_count_again_as_a_warning(summary, demo_output):
     assert "about the data" not in text
 
 
+@pytest.mark.slow
 def test_a_later_night_names_changes_and_stale_parts(summary, second_night):
     text = summary(second_night)
     assert "What changed? 2 parts since the previous run" in text
@@ -44,6 +45,7 @@ def test_a_later_night_names_changes_and_stale_parts(summary, second_night):
     assert "1 part left on an older plan" in text
 
 
+@pytest.mark.slow
 def test_a_quiet_night_says_so(summary, tmp_path):
     for _ in range(2):
         run_plan(write_folder(tmp_path / "in", parts=2), tmp_path / "output")
@@ -52,6 +54,7 @@ def test_a_quiet_night_says_so(summary, tmp_path):
     assert "What needs attention? Nothing" in text
 
 
+@pytest.mark.slow
 def test_a_run_hands_over_the_summary_of_what_it_published(summary, tmp_path, capsys):
     output = tmp_path / "output"
     for parts in (3, 4):

@@ -16,6 +16,7 @@ def jump(output):
         return read_overview(connection).jump
 
 
+@pytest.mark.slow
 def test_the_summary_and_the_report_open_with_a_jump(folder, output, query, capsys):
     with warehouse_alone():
         run_plan(folder, output)
@@ -29,7 +30,9 @@ def test_the_summary_and_the_report_open_with_a_jump(folder, output, query, caps
     assert f"+{by_demand:,.0f} from demand, in 1 part (most in P19" in causes[0]
     assert "from new unit costs" in causes[1]
     page = (output / "report.html").read_text()
-    assert page.index("The value of the levels rose") < page.index("What does the plan cost?")
+    assert page.index("The value of the levels rose") < page.index(
+        "What is the plan expected to cost?"
+    )
 
 
 def test_an_ordinary_night_has_no_jump(first_night, night, folder, output):
@@ -39,6 +42,7 @@ def test_an_ordinary_night_has_no_jump(first_night, night, folder, output):
     assert jump(output) is None
 
 
+@pytest.mark.slow
 def test_a_jump_is_held_back_until_forced(first_night, night, folder, output, query):
     settings = "[nightly]\nhold_back = true"
     write_folder(folder, settings=settings, rates=dict.fromkeys(range(20), 0.5))

@@ -92,12 +92,13 @@ def test_duckdb_1_1_reads_the_same_rows_from_every_view(output, tmp_path):
 
     def rounded(line):
         """Each version adds up the catalogue's floats in an order of its own."""
-        is_sum = line.split()[0].endswith(".catalogue_service")
+        is_sum = line.split()[0].endswith(("_service", ".purchase_proposals"))
         return re.sub(r"\d+\.\d+", lambda m: f"{float(m[0]):.9g}", line) if is_sum else line
 
     assert list(map(rounded, old)) == list(map(rounded, lines()[1:]))
 
 
+@pytest.mark.slow
 def test_a_write_mends_a_view_or_a_comment_that_a_client_changed(output, query):
     state = "select table_name, column_name, comment from duckdb_columns() order by all"
     before = query(output, state)

@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 from benchmarks.known_ahead import run_overhauls
+from sparewise.actions.ahead.last_buys import last_buy_issues
 from tests.ahead.made_up import day
 from tests.scenes import Scene, listed, order, write_network
 
@@ -148,3 +149,13 @@ def test_overhauls_are_met_and_breakdowns_keep_their_promise(tmp_path):
     assert counts["lines"] > 150
     assert counts["met"] >= 0.97 * counts["lines"]
     assert company.services()[0] > promise[0] - 0.025
+
+
+def test_a_part_without_an_estimate_gets_no_last_purchase_and_keeps_its_orders(tmp_path):
+    """So it is for a part that is left on an older plan."""
+    last = with_dates(tmp_path, **LAST | {"last_order_on": day(300)})
+    last._estimates = replace(last._estimates, curves=last._estimates.curves.clear())
+    decisions = last.decide(FULL, [order("Hub", 90, 40)])
+    assert listed(decisions) == []
+    assert decisions.last_buys["units_needed"].to_list() == [None]
+    assert "is corrected" in last_buy_issues(decisions.last_buys, day(0))["message"][0]

@@ -72,7 +72,9 @@ def look_ahead(
 
     today.parts.may_be_bought[by_part(pl.col("last_order_on") < inputs.as_of) > 0] = False
     life_limits.stop_late_purchases(today, dates.part_ends[rows])
-    life_limits.make_purchases_firm(today, needs.filter("is_last_chance")["part"].to_numpy())
+    is_in_doubt = pl.col("units_needed").is_null() & pl.col("demand_ends_on").is_not_null()
+    firm = needs.drop_nulls("last_order_on").filter(pl.col("is_last_chance") | is_in_doubt)
+    life_limits.make_purchases_firm(today, firm["part"].to_numpy())
     life_limits.keep_centres_served(today)
     ending = needs.drop_nulls("units_needed")
     kept = np.zeros(len(rows), np.int64)

@@ -1,6 +1,6 @@
 """What a part must own to last until its demand ends, and the one purchase that brings it there."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -16,6 +16,8 @@ from sparewise.supply.lead_times import BOUGHT_SHARE
 
 # A last purchase that is placed is topped up only if the risk has become this many times as large.
 _RISK_FACTOR = 2.0
+# A part with no end is warned of if it runs out within this time.
+_WARNING_TIME = timedelta(730)
 _LAST_DAY = pl.col("last_order_on")
 
 NO_LAST_BUYS = pl.Schema(
@@ -68,6 +70,8 @@ def lifetime_needs(inputs: Inputs, curves: pl.DataFrame, owned: pl.DataFrame) ->
         lasting = np.where(bought_share > 0, spare.clip(0) / bought_share, np.inf).clip(max=1e12)
     runs_out_on = pl.lit(days_reached(curves, skus, as_of, lasting))
     has_stock = pl.col("units_owned").is_not_null()
+    # A part that is left on an older plan has no estimate tonight.
+    is_known = ends_on.is_not_null() & pl.col("sku").is_in(curves["sku"].implode())
     figures: dict[str, pl.Series | pl.Expr] = {
         "demand_to_come": pl.Series(demand.mean + planned_units).round(1),
         "units_needed": pl.Series(used.quantile(confidence) + beside),
@@ -80,7 +84,7 @@ def lifetime_needs(inputs: Inputs, curves: pl.DataFrame, owned: pl.DataFrame) ->
         "demand_ends_on",
         "units_owned",
         runs_out_on=pl.when(has_stock).then(runs_out_on),
-        **{name: pl.when(ends_on.is_not_null()).then(each) for name, each in figures.items()},
+        **{name: pl.when(is_known).then(each) for name, each in figures.items()},
     )
 
 
@@ -151,12 +155,14 @@ def last_buy_issues(rows: pl.DataFrame, as_of: date) -> pl.DataFrame:
         "runs_out_on",
     )
     message = (
-        pl.when(is_over, ends_on.is_null(), pl.col("runs_out_on").is_not_null())
+        pl.when(is_over, ends_on.is_null(), pl.col("runs_out_on") <= as_of + _WARNING_TIME)
         .then(early)
         .when(is_over, pl.col("runs_out_on") < ends_on)
         .then(pl.format("{} Its demand lasts until {}.", early, ends_on))
         .when(~is_over, ends_on.is_null())
         .then(pl.lit("No last purchase is proposed without discontinued_on. Give that date."))
+        .when(~is_over, pl.col("units_needed").is_null())
+        .then(pl.lit("No last purchase is proposed until the part's row is corrected."))
     )
     issues = rows.select(
         "sku",

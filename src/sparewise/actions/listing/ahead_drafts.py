@@ -16,7 +16,9 @@ from sparewise.inputs.bundle import Inputs
 _ACTION = pl.col("action")
 _NEEDED = pl.col("needed_days")
 _IS_SUPPLY = _ACTION.is_in(["buy", "repair", "ship", "transfer"])
-_IS_LAST = (_ACTION == "buy") & pl.col("is_last_chance").fill_null(False)
+_IS_LAST = (_ACTION == "buy") & (
+    pl.col("is_last_chance") & (pl.col("units_needed") >= 0)
+).fill_null(False)
 
 
 def late_line_reviews(today: Today, late: pl.DataFrame, as_of: date) -> pl.DataFrame:

@@ -15,14 +15,14 @@ import numpy as np
 import polars as pl
 
 from sparewise.achieved.shortfall import read_achieved
-from sparewise.catalogue.selection import network_digest
+from sparewise.backtest.nights import insert_completed_run
 from sparewise.inputs.tables.declarations import OVERRIDES
 from sparewise.nightly import steps
 from sparewise.nightly.following_up import follow_up
 from sparewise.nightly.optimising import BatchWork
 from sparewise.nightly.progress import Progress
 from sparewise.nightly.runner import Runner
-from sparewise.warehouse import loading, runs
+from sparewise.warehouse import loading
 from sparewise.warehouse.schema import migrate
 from sparewise.warehouse.snapshot import connect
 from sparewise.warehouse.stored_plans import PreviousPlan, plans_in
@@ -53,17 +53,7 @@ class Nightly:
         connection = self.connection
         self._run_id += 1
         run_id = self._run_id
-        run = runs.Run(
-            run_id=run_id,
-            started_at=runs.utc_now(),
-            release="",
-            input_folder="",
-            status="completed",
-            as_of=inputs.as_of,
-            network_digest=network_digest(inputs),
-            **steps.rules_of(inputs.settings)._asdict(),
-        )
-        runs.insert_run(connection, run)
+        insert_completed_run(connection, run_id, inputs)
         loading.load_input_tables(connection, run_id, inputs, NO_SKUS)
         if is_replanned:
             estimates, catalogue = self._forecast = steps.estimate(inputs)

@@ -21,6 +21,21 @@ from sparewise.warehouse.stored_pool import load_pool, read_pool
 from sparewise.warehouse.versions import NO_SKUS
 
 
+def insert_completed_run(connection: DuckDBPyConnection, run_id: int, inputs: Inputs) -> None:
+    """Record a run that read no files, so that its results can be stored."""
+    run = runs.Run(
+        run_id=run_id,
+        started_at=runs.utc_now(),
+        release="",
+        input_folder="",
+        status="completed",
+        as_of=inputs.as_of,
+        network_digest=network_digest(inputs),
+        **steps.rules_of(inputs.settings)._asdict(),
+    )
+    runs.insert_run(connection, run)
+
+
 class Nights:
     """The plans so far."""
 
@@ -33,32 +48,23 @@ class Nights:
         """Store a night, and give what the next one knows of it and those before."""
         connection = self._connection
         self._run_id += 1
-        run = runs.Run(
-            run_id=self._run_id,
-            started_at=runs.utc_now(),
-            release="",
-            input_folder="",
-            status="completed",
-            as_of=inputs.as_of,
-            network_digest=network_digest(inputs),
-            **steps.rules_of(inputs.settings)._asdict(),
-        )
-        runs.insert_run(connection, run)
+        run_id = self._run_id
+        insert_completed_run(connection, run_id, inputs)
         estimates, catalogue = forecast
         untouched = plan.outcome.untouched
         without_demand = inputs.with_tables({"demand": inputs.demand.clear()})
-        loading.load_input_tables(connection, run.run_id, without_demand, NO_SKUS)
-        loading.load_estimates(connection, run.run_id, estimates, NO_SKUS)
+        loading.load_input_tables(connection, run_id, without_demand, NO_SKUS)
+        loading.load_estimates(connection, run_id, estimates, NO_SKUS)
         loading.load_plans(
             connection,
-            run.run_id,
+            run_id,
             plan.outcome.plans,
             catalogue=catalogue,
             estimates=estimates,
             untouched=untouched,
         )
-        load_pool(connection, run.run_id, plan.pool, untouched)
-        loading.load_totals(connection, run.run_id)
+        load_pool(connection, run_id, plan.pool, untouched)
+        loading.load_totals(connection, run_id)
         return PreviousPlan(plans_in(connection), read_pool(connection))
 
 

@@ -29,18 +29,18 @@ def row_of(column: str, codes: pl.Series) -> pl.Expr:
     return pl.col(column).cast(pl.Enum(codes)).to_physical().cast(pl.Int32)
 
 
-def _optional(frame: pl.DataFrame, name: str, dtype: type[pl.DataType]) -> pl.Series:
+def optional_column(frame: pl.DataFrame, name: str, dtype: type[pl.DataType]) -> pl.Series:
     """A program may have made its frames before the column existed."""
     return frame[name] if name in frame.columns else pl.Series(name, [None] * len(frame), dtype)
 
 
 def _has_passed(frame: pl.DataFrame, name: str, as_of: date) -> Flags:
-    return np.asarray((_optional(frame, name, pl.Date) <= as_of).fill_null(False).to_numpy())
+    return np.asarray((optional_column(frame, name, pl.Date) <= as_of).fill_null(False).to_numpy())
 
 
 def is_retired(inputs: Inputs) -> Flags:
     """By part: discontinued, or not stocked."""
-    is_stocked = _optional(inputs.parts, "is_stocked", pl.Boolean).fill_null(True).to_numpy()
+    is_stocked = optional_column(inputs.parts, "is_stocked", pl.Boolean).fill_null(True).to_numpy()
     return np.asarray(_has_passed(inputs.parts, "discontinued_on", inputs.as_of) | ~is_stocked)
 
 
@@ -54,7 +54,7 @@ def current_locations(inputs: Inputs) -> Integers:
     names = inputs.locations["location"].to_list()
     closed = is_closed(inputs)
     links = np.arange(len(names))
-    for row, successor in enumerate(_optional(inputs.locations, "replaced_by", pl.String)):
+    for row, successor in enumerate(optional_column(inputs.locations, "replaced_by", pl.String)):
         if successor and closed[row]:
             links[row] = names.index(successor)
     current = np.arange(len(names), dtype=np.int32)
@@ -88,7 +88,7 @@ def find_gaps(inputs: Inputs, current_part: Integers) -> Gaps:
 
 def _before_opening(inputs: Inputs) -> pl.DataFrame:
     """A location that took over from another has been open as long as either."""
-    opened = _optional(inputs.locations, "opened_on", pl.Date)
+    opened = optional_column(inputs.locations, "opened_on", pl.Date)
     days_open = (
         pl.DataFrame({"location": current_locations(inputs), "opened": opened})
         .group_by("location")

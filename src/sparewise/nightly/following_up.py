@@ -5,7 +5,7 @@ from duckdb import DuckDBPyConnection
 
 from sparewise.achieved.judging import judge_lines
 from sparewise.actions.deciding import Decisions
-from sparewise.actions.memory.recall import Earlier, latest_decisions, recall
+from sparewise.actions.memory.recall import DECISION_KEY, Earlier, latest_decisions, recall
 from sparewise.catalogue.overrides import overrides_in_force
 from sparewise.explain.override_costs import OverrideCost, StandingLimits, override_cost
 from sparewise.inputs.bundle import Inputs
@@ -37,8 +37,7 @@ def follow_up(
 
 def _earlier(connection: DuckDBPyConnection, run_id: int, decided: pl.DataFrame) -> Earlier:
     standings = connection.sql("from store.decision_standings where until_run_id is null").pl()
-    identity = ["action_id", "decision", "until", "decided_on", "number"]
-    unseen = decided.join(standings, on=identity, how="anti", nulls_equal=True)
+    unseen = decided.join(standings, on=DECISION_KEY, how="anti", nulls_equal=True)
     connection.register("decided", unseen.select("action_id").to_arrow())
     listings = night_query(connection, "listings").pl()
     connection.unregister("decided")

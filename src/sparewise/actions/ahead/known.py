@@ -14,7 +14,7 @@ from sparewise.actions.ahead.planned_lines import PlannedUnits, planned_units
 from sparewise.actions.repairing import RepairPool
 from sparewise.actions.state import DEPOT, Today
 from sparewise.demand.ahead.curves import CURVES_SCHEMA
-from sparewise.demand.ahead.endings import life_dates
+from sparewise.demand.ahead.endings import LifeDates, life_dates
 from sparewise.inputs.bundle import Inputs
 from sparewise.inputs.tables.declarations import PLANNED_DEMAND
 from sparewise.model.network import Floats, Ints
@@ -25,8 +25,9 @@ class Ahead(NamedTuple):
 
     planned: PlannedUnits
     needs: pl.DataFrame | None
-    # Units beyond the levels that are not cancelled, and those that are cancelled in any case.
+    # Units above the levels that are needed later, so their orders are not cancelled.
     kept: Ints
+    # Units on order that would arrive after the demand has ended, so they are cancelled.
     too_late: Ints
     # What a predecessor is expected to leave over, which need not be bought.
     inherited: Ints
@@ -37,8 +38,7 @@ class Ahead(NamedTuple):
     is_early: NDArray[np.bool_]
 
 
-def _has_anything_ahead(inputs: Inputs) -> bool:
-    dates = life_dates(inputs)
+def _has_anything_ahead(inputs: Inputs, dates: LifeDates) -> bool:
     has_last_orders = inputs.parts["last_order_on"].count() > 0
     has_lines = len(inputs.rows_of(PLANNED_DEMAND)) > 0
     return has_lines or has_last_orders or dates.has_ends or bool(dates.starts.any())
@@ -51,12 +51,12 @@ def look_ahead(
     options = inputs.settings.actions
     sites = today.sites
     rows = today.master["input_row"].to_numpy()
-    if not _has_anything_ahead(inputs):
+    dates = life_dates(inputs)
+    if not _has_anything_ahead(inputs, dates):
         none = np.zeros(len(rows), np.int64)
         no_lines = PlannedUnits(pl.DataFrame(), np.zeros(sites.levels.shape, np.int64), none)
         return Ahead(no_lines, None, none, none, none, none, np.zeros(len(rows)), none > 0)
     curves = CURVES_SCHEMA.to_frame() if curves is None else curves
-    dates = life_dates(inputs)
     in_demand = rates.filter(pl.col("orders_observed") > 0)["sku"].implode()
     starts = dates.starts[rows] * ~today.master["sku"].is_in(in_demand).to_numpy()
     owned = sites.positions.sum(axis=1) + RepairPool.of(today).credit
@@ -114,7 +114,10 @@ def look_ahead(
 
 @contextmanager
 def holding(today: Today, held: Ints) -> Iterator[None]:
-    """Meanwhile, these units by `[part, site]` are as if they and their demand were not there."""
+    """Inside the block, free stock, positions and levels are lower by `held`, by `[part, site]`.
+
+    So a step in the block cannot give away units that are kept for planned demand.
+    """
     counts = (today.sites.free, today.sites.positions, today.sites.levels)
     for units in counts:
         units -= held

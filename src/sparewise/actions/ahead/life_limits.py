@@ -73,7 +73,11 @@ def keep_centres_served(today: Today) -> None:
 
 
 def stop_late_shipments(today: Today, cells: NDArray[np.bool_] | bool) -> None:
-    """To these sites. Also, a depot that cannot buy is not filled from its centres."""
+    """Stop filling each site in `cells` that a shipment would reach after its demand has ended.
+
+    Also stop filling a depot whose demand will end and which can no longer buy the part. Otherwise
+    it would take stock back from its centres.
+    """
     sites = today.sites
     is_too_far = sites.transit_days > sites.days_left
     is_too_far[:, DEPOT] = np.isfinite(sites.days_left[:, DEPOT]) & ~today.parts.may_be_bought
@@ -91,7 +95,7 @@ def shorten_lots(today: Today, parts: Ints, needed: Ints) -> Ints:
 
 
 def make_purchases_firm(today: Today, parts: Ints) -> None:
-    """What is cancelled now could not be bought again."""
+    """Forbid cancelling the open purchases of `parts`, because they could not be bought again."""
     orders = today.open_orders
     is_own = np.isin(today.open_order_rows["part"].to_numpy(), parts)
     orders.least_cancelled[is_own & (orders.senders == SUPPLIER)] = np.iinfo(np.int64).max

@@ -26,7 +26,7 @@ STANDINGS_SCHEMA = pl.Schema(
         "back_on": pl.Date(),
     }
 )
-_IDENTITY = ["action_id", "decision", "until", "decided_on", "number"]
+DECISION_KEY = ["action_id", "decision", "until", "decided_on", "number"]
 _HELD_DETAILS = {
     "decision": pl.String(),
     "since": pl.Date(),
@@ -61,18 +61,18 @@ class Recalled(NamedTuple):
 def latest_decisions(inputs: Inputs, first_read: pl.DataFrame) -> pl.DataFrame:
     """Each action's last decision: by its date, and then by its file and row.
 
-    One without a date has the day on which it was `first_read`, which gives `read_on` by
-    `action_id`, `decision` and `until`. It can be made again only by adding a row, so those are
-    numbered.
+    A decision without a date counts from the day on which a run first read it. `first_read` has
+    that day as `read_on`, by `action_id`, `decision` and `until`. A planner repeats such a decision
+    by adding an equal row, so equal rows get a `number` that tells them apart.
     """
     rows = inputs.rows_of(DECISIONS)
     if rows.is_empty():
         return rows.with_columns(number=pl.lit(0, pl.Int64))
     is_dated = pl.col("decided_on").is_not_null()
-    repeats = pl.int_range(pl.len()).over(_IDENTITY[:-1])
+    repeats = pl.int_range(pl.len()).over(DECISION_KEY[:-1])
     return (
         rows.with_columns(number=pl.when(is_dated).then(0).otherwise(repeats))
-        .join(first_read, on=_IDENTITY[:3], how="left", nulls_equal=True, maintain_order="left")
+        .join(first_read, on=DECISION_KEY[:3], how="left", nulls_equal=True, maintain_order="left")
         # A list of that day is newer than the decisions that its run read.
         .sort(pl.coalesce("decided_on", "read_on"), is_dated, maintain_order=True)
         .unique("action_id", keep="last", maintain_order=True)
@@ -88,15 +88,18 @@ def recall(
     tonight = _by_action(proposals, decisions, Proposal)
     uptake = _by_action(earlier.last_list, decisions, Uptake)
     known = {
-        row[: len(_IDENTITY)]: Standing(*row)
+        row[: len(DECISION_KEY)]: Standing(*row)
         for row in earlier.standings.select(*STANDINGS_SCHEMA).iter_rows()
     }
     listings = earlier.listings.partition_by("action_id", as_dict=True)
-    standings, held, notes, issues = [], [], [], []
+    standings = []
+    held = []
+    notes = []
+    issues = []
     for row in decisions.iter_rows(named=True):
         action_id = row["action_id"]
         proposal = tonight.get(action_id)
-        before = known.get(tuple(row[name] for name in _IDENTITY))
+        before = known.get(tuple(row[name] for name in DECISION_KEY))
         standing = before or _first_standing(row, listings.get((action_id,)), proposal, today)
         if standing is None:
             issues.append(_issue(row, "No list has had this action"))
@@ -149,7 +152,10 @@ def _first_standing(
 
 
 def _is_outdated(standing: Standing, *, is_new: bool, was_listed: bool) -> bool:
-    """An accepted action leaves the list when it is done, which is no news."""
+    """Whether to warn that the decision's action is no longer proposed.
+
+    There is no warning when an accepted action leaves the list, because the planner has done it.
+    """
     if standing.decision == "accept":
         return is_new and not was_listed
     return is_new or (was_listed and standing.status == "holds")

@@ -8,7 +8,7 @@ import polars as pl
 
 from sparewise.demand.arrays import Floats, ratio
 from sparewise.demand.change.coming import supply_days
-from sparewise.demand.life_cycle import Flags, row_of
+from sparewise.demand.life_cycle import Flags, optional_column, row_of
 from sparewise.demand.posterior import Posterior
 from sparewise.inputs.bundle import Inputs
 
@@ -52,11 +52,10 @@ def life_dates(inputs: Inputs) -> LifeDates:
         days = (dates - inputs.as_of).dt.total_days().cast(pl.Float64) - 1
         return np.asarray(days.set(days.fill_null(-1) < 0, otherwise).to_numpy())
 
-    never = pl.Series([None] * len(inputs.locations), dtype=pl.Date)
     return LifeDates(
         starts=days_until(inputs.parts["introduced_on"], 0.0),
         part_ends=days_until(end_dates(inputs.parts), np.inf),
-        site_ends=days_until(inputs.locations.get_column("closed_on", default=never), np.inf),
+        site_ends=days_until(optional_column(inputs.locations, "closed_on", pl.Date), np.inf),
     )
 
 
@@ -88,7 +87,8 @@ def with_successors_prepared(
     is_near = life_dates(inputs).starts[new] <= supply_days(inputs)[new].max(axis=1) + _NOTICE_DAYS
     has_own = posterior.demand_per_year[new].any(axis=1) | is_given[new].any(axis=1)
     is_prepared = is_near & ~has_own & inherited.any(axis=1) & (units[old] == units[new])
-    old, new = old[is_prepared], new[is_prepared]
+    old = old[is_prepared]
+    new = new[is_prepared]
     source = np.arange(len(parts))
     source[new] = old
 

@@ -26,10 +26,8 @@ def made_up_sites(count, seed):
             "holding_cost_per_year": rng.uniform(0.5, 50, count),
             "direct_service_target": np.where(has_targets, 0.8, 0.0),
             "window_service_target": np.where(has_targets, 0.9, 0.0),
-            "repair_days": pl.Series([None, None, 40.0, None, None, None, None, 25.0] * count)[
-                :count
-            ],
-            "scrap_rate": ([0.0, 0.0, 0.2, 0.05] * count)[:count],
+            "repair_days": ([None, 3.0, 40.0, None, 10.0, None, 10.0, 25.0] * count)[:count],
+            "scrap_rate": ([0.0, 0.4, 0.2, 0.05] * count)[:count],
             "lead_time_cv": ([0.0, 0.1, 0.0] * count)[:count],
             "shared_rate_cv": rng.choice([0.0, 0.3, 1.2], count),
             "min_order_quantity": pl.Series(rng.choice([0, 0, 5, 20], count)).replace(0, None),

@@ -2,10 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy.stats import gamma
+from scipy.stats import binom, gamma
 
-from benchmarks.repair_loop import CASES, gaps, made_up_part
-from sparewise import Location, Part, evaluate, optimize
+from benchmarks.repair_loop import CASES, SERVICES, gaps, made_up_part
+from sparewise import Lane, Location, OrderSizes, Part, evaluate, optimize
+from sparewise.model.level_table import position_means
+from sparewise.model.single_site.inversion import solve_by_inversion
+from sparewise.model.single_site.law import SiteLaw
+from sparewise.model.single_site.recursion import solve_by_recursion
+from sparewise.model.single_site.table import ON_HAND, Reach
 from tests.parts import DREDGING
 from tests.references.repair_loop import simulate_loop
 
@@ -29,11 +34,109 @@ def test_the_dredging_network_with_repairs(repair_days, scrap_rate, mean, servic
     assert simulate_loop(part, plan.profile)[:2] == pytest.approx(services, abs=0.003)
 
 
-@pytest.mark.parametrize("case", [CASES[number] for number in (0, 1, 3, 4, 9, 10, 13, 21)])
+@pytest.mark.parametrize("case", [CASES[number] for number in (0, 1, 3, 4, 9, 10, 13, 16, 19, 21)])
 def test_the_real_loop_delivers_the_promise(case):
     part = made_up_part(np.random.default_rng(CASES.index(case)), *case)
     plan = optimize(part, laterals="always" if case[1] == "laterals" else "never")
-    assert min(gaps(part, plan, 300_000)[:2]) > -0.5
+    assert min(gaps(part, plan, 300_000)) > -0.5
+
+
+def sets_of(size):
+    return OrderSizes(units=[size], weights=[1])
+
+
+def three_centres(per_year, **fields):
+    centres = [
+        Location(name=name, demand_per_year=per_year, transit_days=days)
+        for name, days in zip("ABC", (2, 5, 2), strict=True)
+    ]
+    pairs = ("AB", "AC", "BC")
+    lanes = [Lane(from_location=start, to_location=end, days=2) for start, end in pairs]
+    return one_site(depot=Location(name="Depot"), centres=centres, lanes=lanes, **fields)
+
+
+@pytest.mark.parametrize(
+    ("part", "profile", "quantity"),
+    [
+        pytest.param(
+            one_site(repair_days=30, scrap_rate=0.15, order_sizes=sets_of(4)),
+            (8,),
+            1,
+            id="one scrapped unit spoils a set",
+        ),
+        pytest.param(
+            one_site(repair_days=150, scrap_rate=0.6, order_sizes=sets_of(4)),
+            (15,),
+            4,
+            id="scrap leaves the position at any level, whatever the sets and lots",
+        ),
+        pytest.param(
+            three_centres(8, repair_days=20, scrap_rate=0.15, order_sizes=sets_of(4)),
+            (0, 4, 1, 4),
+            1,
+            id="sets with laterals",
+        ),
+        pytest.param(
+            three_centres(3, lead_time_days=120, repair_days=45, scrap_rate=0.15, window_days=14),
+            (3, 1, 1, 1),
+            4,
+            id="lots of scrap with laterals",
+        ),
+        pytest.param(
+            three_centres(20, lead_time_days=40, repair_days=1, scrap_rate=0.5),
+            (0, 2, 2, 1),
+            1,
+            id="a centre borrows, since it cannot know of tomorrow's failures",
+        ),
+    ],
+)
+def test_a_profiles_figures_are_those_of_the_real_loop(part, profile, quantity):
+    found = evaluate(part, profile, order_quantity=quantity)
+    real = simulate_loop(part, profile, use_laterals=True, quantity=quantity, orders=600_000)
+    assert [getattr(found, name) for name in SERVICES] == pytest.approx(real[:4], abs=0.003)
+
+
+def test_a_quick_repair_counts_in_the_window_of_a_network_without_laterals():
+    part = three_centres(10, repair_days=4, scrap_rate=0.2)
+    found = evaluate(part, (0, 1, 0, 1), use_laterals=False)
+    assert found.window_service == pytest.approx(simulate_loop(part, (0, 1, 0, 1))[1], abs=0.003)
+
+
+def test_lumpy_orders_need_less_stock_than_the_mean_time_would_say():
+    fields = {"order_sizes": sets_of(10), "depot": Location(name="Depot", demand_per_year=300)}
+    part = one_site(lead_time_days=240, repair_days=30, scrap_rate=0.15, **fields)
+    at_mean = optimize(one_site(lead_time_days=part.resupply_days, **fields))
+    plan = optimize(part)
+    assert plan.profile[0] < 0.95 * at_mean.profile[0]
+    assert min(gaps(part, plan, 200_000)) > -0.5
+
+
+@pytest.mark.parametrize("size", [3, 64, 65, 1000, 10**7])
+def test_what_is_left_of_a_split_order_is_binomial_or_rounded_up_a_little(size):
+    part = one_site(repair_days=0, scrap_rate=0.7, order_sizes=sets_of(size))
+    orders = SiteLaw.of(part, 0.0).orders_ahead()
+    with_none = 1 - orders.means[0] / (24 / size * 100 / 365)
+    found = with_none + (1 - with_none) * orders.chances[0].cumsum()
+    is_split_size = orders.chances[0] > 0
+    expected = binom.cdf(orders.sizes, size, 0.7)
+    assert found[is_split_size] == pytest.approx(expected[is_split_size], abs=1e-8)
+    assert 1 - 1e-8 < orders.means[0] * (orders.chances[0] @ orders.sizes) / (1680 / 365) < 1.032
+
+
+def test_the_grid_for_huge_levels_agrees_with_the_recursion():
+    depot = Location(name="Depot", demand_per_year=400_000)
+    sizes = OrderSizes(units=[40, 300], weights=[3, 1])
+    part = one_site(repair_days=30, scrap_rate=0.2, depot=depot, order_sizes=sizes)
+    law = SiteLaw.of(part, 10.0)
+    tables = [
+        solve_by_recursion(law, Reach(law.most_units()), law.most_units()),
+        solve_by_inversion(law, law.most_units()),
+    ]
+    tops = np.arange(32_000, 56_000, 2000)
+    exact, on_grid = (position_means(table, tops, np.ones_like(tops)) for table in tables)
+    assert np.ptp(exact[:, :ON_HAND], axis=0).min() > 0.9
+    assert on_grid[:, :ON_HAND] == pytest.approx(exact[:, :ON_HAND], abs=1e-3)
+    assert on_grid[:, ON_HAND] == pytest.approx(exact[:, ON_HAND], abs=1)
 
 
 def test_a_quick_repair_does_not_hide_a_late_purchase_from_the_window():

@@ -5,6 +5,8 @@ from scipy.stats import nbinom
 from sparewise import OrderSizes, evaluate, optimize, simulate
 from tests.parts import changed, one_site, with_sites
 
+FIXED_LOT = {"order_multiple": 4, "max_order_quantity": 4}
+
 
 def lumpy_site(orders_per_year, units, shared_cv, own_cv, lead_time_days=90, **fields):
     sizes = OrderSizes(units=units, weights=[1 / (1 + rank) ** 2 for rank in range(len(units))])
@@ -31,6 +33,8 @@ def test_an_uncertain_rate_gives_the_negative_binomial_that_a_demand_sees(per_ye
         lumpy_site(300, [50, 120, 900], 0.1, 0.2),
         lumpy_site(2, [5000, 20_000], 0.5, 0),
         lumpy_site(9000, [1, 4, 20], 0.1, 0),
+        lumpy_site(6, [2, 10, 100], 0.6, 0.4, repair_days=30, scrap_rate=0.2),
+        lumpy_site(20, [4, 8], 0.3, 0, repair_days=200, scrap_rate=0.5, **FIXED_LOT),
     ],
 )
 @pytest.mark.parametrize("count_pipeline", [True, False])

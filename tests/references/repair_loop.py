@@ -1,7 +1,8 @@
 """The repair loop itself, where each failed unit is repaired or scrapped on its own.
 
 It shares no code with the product. Deliveries overtake each other, so the depot's k-th request gets
-the k-th delivery by arrival. Only scrapped units are bought, in lots. Rates are known.
+the k-th delivery by arrival. Only scrapped units are bought, in lots. Rates are known. A centre
+decides whether to borrow by the failures so far, those of the order in hand included.
 """
 
 from typing import NamedTuple
@@ -34,43 +35,50 @@ def simulate_loop(part, profile, *, use_laterals=False, quantity=1, orders=400_0
         ends = names.index(lane.from_location), names.index(lane.to_location)
         lane_days[ends] = lane_days[ends[::-1]] = lane.days
     transit = np.array([0.0, *(centre.transit_days for centre in part.centres)])
-    waits, is_direct, purchases = _run(
-        days.repeat(sizes),
+    failures = days.repeat(sizes)
+    repairs = failures[~is_scrapped]
+    lots = failures[is_scrapped][quantity - 1 :: quantity]
+    purchases = lots.repeat(quantity)
+    ways = ((repairs, float(part.repair_days)), (purchases, float(part.lead_time_days)))
+    arrivals = np.concatenate(
+        [
+            np.full(profile[0], -np.inf),
+            *(starts + time for starts, time in ways),
+            [np.inf] * quantity,
+        ]
+    )
+    arrivals.sort(kind="stable")
+    waits = _waits(
+        failures,
         sites.repeat(sizes),
-        is_scrapped,
         np.array(profile),
         transit,
         lane_days,
-        (float(part.repair_days), float(part.lead_time_days), float(part.window_days)),
-        quantity,
+        float(part.window_days),
+        ways,
+        arrivals,
     )
+    is_direct = waits == 0
     is_in_time = waits <= part.window_days + 1e-9
     firsts = sizes.cumsum() - sizes
-    counted = slice(orders // 50, -orders // 50)
+    longest = max(part.repair_days, part.lead_time_days) + transit.max()
+    counted = (days > 2 * longest) & (days < days[-1] - longest)
     by_units = [np.add.reduceat(flags * 1, firsts)[counted] for flags in (is_direct, is_in_time)]
     return Delivered(
         *(served.sum() / sizes[counted].sum() for served in by_units),
         *((served == sizes[counted]).mean() for served in by_units),
-        365 * purchases / days[-1],
+        365 * len(np.unique(lots)) / days[-1],
     )
 
 
 @numba.njit
-def _run(days, sites, is_scrapped, levels, transit, lane_days, times, quantity):
-    """Unit by unit: its wait and whether it came from the shelf. Also the purchase orders."""
-    repair_days, purchase_days, window = times
+def _waits(days, sites, levels, transit, lane_days, window, ways, arrivals):
+    """Each unit's wait. Each way of resupply has the days on which units start it, and its time."""
     count = len(days)
-    arrivals = np.full(count + levels[0] + quantity, np.inf)
-    arrivals[: levels[0]] = -np.inf
-    delivered = levels[0]
     # By site, the numbers of its requests to the depot.
     requests = np.empty((len(levels), count), np.int32)
     requested = np.zeros(len(levels), np.int64)
-    serving_request = np.full(count, -1)
     waits = np.zeros(count)
-    scrapped = 0
-    purchases = 0
-    last_purchase = -1.0
 
     def request_behind_next_unit(site):
         earlier = requested[site] - levels[site]
@@ -79,41 +87,31 @@ def _run(days, sites, is_scrapped, levels, transit, lane_days, times, quantity):
     def on_shelf_from(site, request):
         return max(arrivals[request], days[request]) + transit[site] if request >= 0 else -np.inf
 
+    def is_known_to_come(site, request, today):
+        if on_shelf_from(site, request) > today + window + 1e-9:
+            return False
+        if arrivals[request] <= today:
+            return True
+        known = levels[0]
+        for starts, time in ways:
+            last_start = min(today, today + window - transit[site] - time + 1e-9)
+            known += np.searchsorted(starts, last_start, side="right")
+        return request < known
+
     for unit in range(count):
         today, site = days[unit], sites[unit]
-        scrapped += is_scrapped[unit]
-        coming, arrival = 1, today + repair_days
-        if is_scrapped[unit]:
-            coming, arrival = quantity * (scrapped % quantity == 0), today + purchase_days
-            if coming and last_purchase < today:
-                purchases += 1
-                last_purchase = today
-        for _ in range(coming):
-            place = delivered
-            while place > 0 and arrivals[place - 1] > arrival:
-                arrivals[place] = arrivals[place - 1]
-                place -= 1
-            arrivals[place] = arrival
-            delivered += 1
-
         requests[site, requested[site]] = unit
         request = unit if site == 0 else request_behind_next_unit(site)
         supplier = site
-        if site > 0 and on_shelf_from(site, request) > today + window:
+        waits[unit] = max(on_shelf_from(site, request) - today, 0.0)
+        if site > 0 and waits[unit] > 0 and not is_known_to_come(site, request, today):
             for other in np.argsort(lane_days[:, site], kind="mergesort"):
                 if lane_days[other, site] > window:
                     break
                 if levels[other] and on_shelf_from(other, request_behind_next_unit(other)) <= today:
                     supplier = other
+                    waits[unit] = lane_days[other, site]
                     break
-        if supplier == site:
-            serving_request[unit] = request
-        else:
-            waits[unit] = lane_days[supplier, site]
         requests[supplier, requested[supplier]] = unit
         requested[supplier] += 1
-
-    for unit in range(count):
-        if serving_request[unit] >= 0:
-            waits[unit] = max(on_shelf_from(sites[unit], serving_request[unit]) - days[unit], 0.0)
-    return waits, waits == 0, purchases
+    return waits

@@ -52,7 +52,7 @@ class ReplayOrders:
         days, sites, units = self.orders.of_part(part.sku)
         period_count = len(self.periods.lengths)
         deliveries, moved = replay_by_rules(
-            network,
+            network.at_mean_time(),
             reorder_rules(given),
             days,
             sites,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparewise.model.network import Floats, Ints, Network
-from sparewise.model.part import Part
+from sparewise.model.part import NO_LOOP, Part, RepairLoop
 
 LOOKUP_STEPS = 1024
 
@@ -40,6 +40,12 @@ class DemandLaw(NamedTuple):
     """The coefficient of variation of each site's own factor."""
     horizon_days: float
     """The longest that any unit is on order."""
+    loop: RepairLoop = NO_LOOP
+    """What becomes of the failed units that come with the orders."""
+    days_saved: float = 0.0
+    """How much sooner than the horizon the mean unit comes, since some take a quicker way."""
+    is_window_between_ways: bool = False
+    """As for `Network`. The mean time then does not decide the service within the window."""
 
     @property
     def is_uncertain(self) -> bool:
@@ -53,11 +59,11 @@ class DemandLaw(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's demand: single units at known rates.
+        """Whether this is the paper's case: single units at known rates, and one lead time will do.
 
         To learn whether a formula is exact, ask its evaluator's `applies_to`.
         """
-        return self.is_single_units and not self.is_uncertain
+        return self.is_single_units and not self.is_uncertain and not self.is_window_between_ways
 
 
 class LeadTimeDemand(NamedTuple):
@@ -77,6 +83,10 @@ def build_demand_law(part: Part, network: Network) -> DemandLaw:
     sizes = sizes[chances > 0]
     chances = chances[chances > 0]
     steps = np.arange(LOOKUP_STEPS) / LOOKUP_STEPS
+    # By Palm's theorem, the mean time then gives the same figures, and it is quicker to simulate.
+    is_single_units = sizes[-1] == 1 or not is_estimated.any()
+    if is_single_units and not network.has_lanes and not network.is_window_between_ways:
+        network = network.at_mean_time()
     return DemandLaw(
         order_rates=network.rates / np.where(is_estimated, sizes @ chances, 1.0),
         unit_rates=network.rates,
@@ -88,7 +98,10 @@ def build_demand_law(part: Part, network: Network) -> DemandLaw:
         mean_size=float(sizes @ chances),
         shared_cv=part.shared_rate_cv if is_estimated.any() else 0.0,
         own_cvs=np.array([site.rate_cv for site in part.locations]) * is_estimated,
-        horizon_days=max(network.lead_days + network.transit_days.max(), 1e-6),
+        horizon_days=max(network.longest_lead_days + network.transit_days.max(), 1e-6),
+        loop=network.loop,
+        days_saved=network.longest_lead_days - network.lead_days,
+        is_window_between_ways=network.is_window_between_ways,
     )
 
 

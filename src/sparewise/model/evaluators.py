@@ -73,10 +73,13 @@ def evaluate_rules(
 ) -> Evaluation:
     """The figures of the levels in use. Rules that no plan can have must be simulated."""
     demand = build_demand_law(part, network)
-    sample = OrderSample(part, demand, 0, "current")
     quantity = rules.depot_quantity(has_single_units=demand.is_single_units)
     if quantity is None and SimulationEvaluator.applies_to(network, demand):
-        return sample.run_until(RuleRun(part, network, demand, rules), precision)
+        network = network.at_mean_time()
+        demand = build_demand_law(part, network)
+        run = RuleRun(part, network, demand, rules)
+        return OrderSample(part, demand, 0, "current").run_until(run, precision)
+    sample = OrderSample(part, demand, 0, "current")
     network = network.with_quantity(part, quantity or 1)
     evaluator = pick_evaluator(part, network, demand, method, sample, precision)
     return evaluator.evaluate(rules.base_stocks)

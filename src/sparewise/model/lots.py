@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sparewise.limits import LONG_LOT_YEARS
-from sparewise.model.part import MAX_STOCK, Part
+from sparewise.model.part import MAX_STOCK, NO_LOOP, Part
 
 
 class LotTerms(NamedTuple):
@@ -95,7 +95,8 @@ def most_useful_quantity(
 
 def position_step(part: Part, quantity: int) -> int:
     """The steps in which the position moves: the common divisor of `quantity` and all sizes."""
-    if quantity == 1:
+    # Scrap takes single units out of an order.
+    if quantity == 1 or part.repair_loop != NO_LOOP:
         return 1
     with_demand = [site for site in part.locations if site.demand_per_year]
     if not with_demand or any(site.is_rate_given for site in with_demand):
@@ -105,5 +106,6 @@ def position_step(part: Part, quantity: int) -> int:
 
 
 def has_long_lot(part: Part) -> bool:
-    """Whether even the smallest lot is more than `LONG_LOT_YEARS` of demand."""
-    return part.smallest_lot > LONG_LOT_YEARS * sum(site.demand_per_year for site in part.locations)
+    """Whether even the smallest lot is more than `LONG_LOT_YEARS` of purchases."""
+    yearly = part.bought_share * sum(site.demand_per_year for site in part.locations)
+    return part.smallest_lot > LONG_LOT_YEARS * yearly

@@ -60,6 +60,7 @@ class MetricEvaluator(NamedTuple):
 
 def evaluate_metric(part: Part, network: Network, profile: Ints) -> Evaluation:
     """The service and cost that the model predicts for a profile."""
+    network = network.at_mean_time()
     scores, state = score_metric(network, profile[None, :])
     positions = np.append(profile[0] - (network.order_quantity - 1) / 2, profile[1:])
     owed = np.maximum(state.rates * state.lead_days - positions + state.on_hand, 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sparewise.model.lots import position_step
-from sparewise.model.part import DAYS_PER_YEAR, Part
+from sparewise.model.part import DAYS_PER_YEAR, NO_LOOP, Part, RepairLoop
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -37,6 +37,7 @@ class Network(NamedTuple):
     - `position_step`: the depot's position is equally likely to be any level above its reorder
       point, or every `position_step`-th of them. Which ones then depends on where it started. The
       lowest are taken, so that no start delivers less than was promised.
+    - `loop`: the two times of which `lead_days` is the mean, if the part has two.
     """
 
     rates: Floats
@@ -50,6 +51,7 @@ class Network(NamedTuple):
     lane_costs: Floats
     order_quantity: int = 1
     position_step: int = 1
+    loop: RepairLoop = NO_LOOP
 
     @property
     def has_lanes(self) -> bool:
@@ -60,6 +62,36 @@ class Network(NamedTuple):
     def mean_drawdown(self) -> float:
         """How far the depot's position lies below its base stock, on average."""
         return (self.order_quantity + self.position_step) / 2 - 1
+
+    @property
+    def longest_lead_days(self) -> float:
+        """The longest that the depot takes to replace a unit."""
+        return max(self.lead_days, self.loop.repair_days, self.loop.purchase_days)
+
+    @property
+    def is_window_between_ways(self) -> bool:
+        """Whether only the quicker of repair and purchase can reach some customers in time."""
+        if self.loop == NO_LOOP:
+            return False
+        quicker, slower = sorted((self.loop.repair_days, self.loop.purchase_days))
+        left_days = self.pipeline_days - self.transit_days[self.rates > 0]
+        return bool(((quicker < left_days) & (left_days < slower)).any())
+
+    def at_mean_time(self) -> "Network":
+        """The same network for a model in which every unit takes `lead_days`.
+
+        A quick repair gains nothing from the days that it has to spare, while the purchase is late.
+        The mean would count them, so they come off the window.
+        """
+        if not self.is_window_between_ways:
+            return self._replace(loop=NO_LOOP)
+        repair_days, purchase_days, scrap_rate = self.loop
+        left_days = self.pipeline_days - self.transit_days[self.rates > 0]
+        spare_days = (left_days.max() - np.array([repair_days, purchase_days])).clip(min=0)
+        lost_days = spare_days @ [1 - scrap_rate, scrap_rate]
+        # A centre that the depot's shelf reaches in time still does.
+        lost_days = min(lost_days, left_days[left_days >= 0].min() * (1 - WINDOW_TOLERANCE))
+        return self._replace(loop=NO_LOOP, pipeline_days=float(self.pipeline_days - lost_days))
 
     def least_delay_days(self, depot_stock: int) -> float:
         """The depot's mean delay if demand were steady. Random demand can only lengthen it."""
@@ -106,35 +138,13 @@ def build_network(part: Part, *, use_laterals: bool, count_pipeline: bool) -> Ne
         lenders=lenders,
         lane_days=lane_days,
         lane_costs=lane_costs,
+        loop=part.repair_loop,
     )
 
 
 def max_wait_days(part: Part, count_pipeline: bool) -> float:
     """The longest that a customer may wait for a unit on order: `Network.pipeline_days`."""
-    if not count_pipeline:
-        return 0.0
-    return (part.window_days - _window_lost_to_scrap(part)) * (1 + WINDOW_TOLERANCE)
-
-
-def _window_lost_to_scrap(part: Part) -> float:
-    """Where only one way of resupply fits in the window, the mean time would promise too much.
-
-    A quick repair gains nothing from the days that it has to spare, while the purchase is late.
-    """
-    if part.repair_days is None or part.bought_share in (0, 1):
-        return 0.0
-    transits = [0.0] if part.depot.demand_per_year else []
-    transits += [site.transit_days for site in part.centres if site.demand_per_year]
-    near = [days for days in transits if days <= part.window_days]
-    if not near:
-        return 0.0
-    left = part.window_days - min(near)
-    times = np.array([part.repair_days, part.lead_time_days])
-    if times.max() <= left:
-        return 0.0
-    spare = (left - times).clip(min=0) @ [1 - part.scrap_rate, part.scrap_rate]
-    # A centre that the depot's shelf reaches in time still does.
-    return float(min(spare, part.window_days - max(near)))
+    return part.window_days * (1 + WINDOW_TOLERANCE) if count_pipeline else 0.0
 
 
 def profile_levels(part: Part, profile: Sequence[int], order_quantity: int = 1) -> Ints:

@@ -115,6 +115,18 @@ def _as_lanes(given: object, validate: Callable[[object], tuple[Lane, ...]]) -> 
     return given if isinstance(given, Lanes) else Lanes(validate(given))
 
 
+class RepairLoop(NamedTuple):
+    """The two ways of resupply, where some failed units are repaired and others are scrapped."""
+
+    repair_days: float
+    purchase_days: float
+    scrap_rate: float
+
+
+# For a part whose units all take one time: it is always bought, or always repaired.
+NO_LOOP = RepairLoop(0.0, 0.0, 0.0)
+
+
 class Part(_Frozen):
     """All that decides a part's plan. A profile lists levels in the order of `locations`.
 
@@ -195,10 +207,17 @@ class Part(_Frozen):
 
     @property
     def resupply_days(self) -> float:
-        """The depot's mean time to replace a unit. By Palm's theorem, only that mean matters."""
+        """The depot's mean time to replace a unit."""
         if self.repair_days is None:
             return self.lead_time_days
         return (1 - self.scrap_rate) * self.repair_days + self.scrap_rate * self.lead_time_days
+
+    @property
+    def repair_loop(self) -> RepairLoop:
+        """`NO_LOOP`, unless some units are repaired and some are scrapped."""
+        if self.repair_days is None or self.scrap_rate in (0, 1):
+            return NO_LOOP
+        return RepairLoop(float(self.repair_days), float(self.lead_time_days), self.scrap_rate)
 
     @property
     def repairs_per_year(self) -> float:

@@ -51,6 +51,8 @@ class Instance:
         seed: int,
         params: SolveParams = DEFAULT_PARAMS,
     ) -> None:
+        if method == "metric":
+            network = network.at_mean_time()
         self.params = params
         self.part = part
         self.network = network

@@ -7,7 +7,7 @@ from sparewise.model.results import Evaluation
 from sparewise.settings import Method
 
 # Raise this when the same part would get another plan, so that stored plans are made again.
-MODEL_VERSION = 5
+MODEL_VERSION = 6
 
 
 class Policy(NamedTuple):

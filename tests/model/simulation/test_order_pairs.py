@@ -12,7 +12,7 @@ from sparewise.model.simulation.streams import UNITS, draw_orders
 PROFILE = np.array([6, 9, 0, 2])
 
 
-def system_of(cv):
+def system_of(cv, repair_days):
     part = Part(
         lead_time_days=90,
         holding_cost_per_year=1,
@@ -24,14 +24,16 @@ def system_of(cv):
         ],
         order_sizes=OrderSizes(units=(1, 4, 30), weights=(6, 3, 1)),
         shared_rate_cv=cv,
+        repair_days=repair_days,
+        scrap_rate=0.3,
     )
     network = build_network(part, use_laterals=False, count_pipeline=True)
     return network, build_demand_law(part, network)
 
 
-@pytest.mark.parametrize("cv", [0.0, 0.35])
-def test_a_long_run_has_the_known_means(cv):
-    network, demand = system_of(cv)
+@pytest.mark.parametrize(("cv", "repair_days"), [(0.0, None), (0.35, None), (0.35, 20), (0.0, 200)])
+def test_a_long_run_has_the_known_means(cv, repair_days):
+    network, demand = system_of(cv, repair_days)
     pairs = OrderPairs(network, demand, PROFILE)
     orders = draw_orders(demand, 2_000_000, np.random.default_rng(0))
     units = orders.totals[1:, :, UNITS].sum(axis=0)

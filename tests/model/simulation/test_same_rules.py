@@ -24,12 +24,19 @@ from tests.strategies import seeded
 CASES = st.tuples(
     st.integers(0, 10**6), st.sampled_from([1, 3, 7]), st.booleans(), st.sampled_from([1, 4])
 )
+# A repair that is slower than the window, one that fits in it, and a purchase that does.
+LOOPS = [
+    {},
+    {"repair_days": 40.0, "scrap_rate": 0.3},
+    {"repair_days": 2.0, "scrap_rate": 0.2, "window_days": 45.0, "lead_time_days": 90.0},
+    {"repair_days": 90.0, "scrap_rate": 0.6, "window_days": 45.0, "lead_time_days": 2.0},
+]
 
 
-def make_case(seed, centres, count_pipeline, quantity):
+def make_case(seed, centres, count_pipeline, quantity, loop=LOOPS[0]):
     """A part, its network, orders and profiles. With an odd seed, the depot has demand too."""
     rng = np.random.default_rng(seed)
-    part = lumpy_part(seed, centres, (0.5, 300))
+    part = lumpy_part(seed, centres, (0.5, 300)).model_copy(update=loop)
     rates = [site.demand_per_year for site in part.centres]
     part = with_sites(part, demand_per_year=[rates[0] if seed % 2 else 0.0, *rates])
     network = build_network(part, use_laterals=True, count_pipeline=count_pipeline)
@@ -40,10 +47,10 @@ def make_case(seed, centres, count_pipeline, quantity):
     return part, network, orders, profiles
 
 
-@seeded(25)
-@given(CASES)
-def test_many_profiles_at_once_are_served_as_each_alone(case):
-    _, network, orders, profiles = make_case(*case)
+@seeded(50)
+@given(CASES, st.sampled_from(LOOPS))
+def test_many_profiles_at_once_are_served_as_each_alone(case, loop):
+    _, network, orders, profiles = make_case(*case, loop)
     use_laterals = np.random.default_rng(0).random(len(profiles)) < 0.7
     _, shortfalls = serve_profiles(network, orders, profiles, use_laterals)
     for profile, may_borrow, found in zip(profiles, use_laterals, shortfalls, strict=True):
@@ -70,7 +77,15 @@ def test_reorder_rules_that_a_plan_could_have_give_the_plans_tallies(case):
 
 
 @pytest.mark.parametrize("is_by_lines", [False, True])
-@pytest.mark.parametrize("case", [(1, 3, True, 1), (2, 3, False, 4), (3, 1, True, 4)])
+@pytest.mark.parametrize(
+    "case",
+    [
+        (1, 3, True, 1),
+        (2, 3, False, 4),
+        (3, 1, True, 4),
+        *((1, 3, True, 4, loop) for loop in LOOPS),
+    ],
+)
 def test_sampled_curves_have_the_losses_of_serving_without_laterals(case, is_by_lines):
     part, network, orders, profiles = make_case(*case)
     network = network.without_lanes()

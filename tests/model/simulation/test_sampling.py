@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from scipy.stats import nbinom
 
-from sparewise import OrderSizes, evaluate, optimize, simulate
+from sparewise import Location, OrderSizes, Part, evaluate, optimize, simulate
 from sparewise.model.demand_law import build_demand_law
 from sparewise.model.network import build_network
 from sparewise.model.simulation.controls import Controls
@@ -152,3 +152,18 @@ def test_with_single_units_lines_and_units_are_the_same(method, use_laterals):
     for each in (result, *result.locations):
         assert each.line_direct_service == each.direct_service
         assert each.line_window_service == each.window_service
+
+
+def test_stock_that_never_reaches_a_shelf_is_evaluated_though_its_cost_is_zero():
+    sites = [Location(name=name, demand_per_year=700, transit_days=2) for name in "DAB"]
+    sizes = OrderSizes(units=[1, 5], weights=[2, 1])
+    part = Part(
+        lead_time_days=120,
+        holding_cost_per_year=100,
+        depot=sites[0],
+        centres=sites[1:],
+        order_sizes=sizes,
+    )
+    results = [evaluate(part, (12, 0, 0), seed=seed) for seed in range(4)]
+    assert min(result.total_cost for result in results) == 0
+    assert max(result.direct_service for result in results) < 0.001

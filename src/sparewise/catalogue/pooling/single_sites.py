@@ -81,6 +81,7 @@ def _with_policies(catalogue: Catalogue, basis: Basis) -> pl.DataFrame:
         shared_rate_cv=_shared_cv(),
     )
     has_minimum = pl.max_horizontal("min_order_quantity", "order_multiple") > 1
+    has_minimum &= BOUGHT_SHARE > 0
     mean_size = (pl.col("order_units") * pl.col("chances")).list.sum()
     return parts.with_columns(
         lines_per_year=pl.col("demand_per_year") / mean_size,
@@ -98,11 +99,8 @@ def _shared_cv() -> pl.Expr:
 def _is_simple() -> pl.Expr:
     """Whether `site_promises` applies: it takes one uncertain factor, and rising sizes."""
     on_order = pl.col("demand_per_year") * RESUPPLY_DAYS / DAYS_PER_YEAR
-    quicker = pl.min_horizontal("repair_days", "lead_time_days")
-    loses_window = BOUGHT_SHARE.is_between(0, 1, "none") & (quicker < pl.col("window_days"))
     return pl.all_horizontal(
         "is_complete",
-        ~loses_window,
         pl.col("demand_per_year") > 0,
         pl.max_horizontal("top", on_order) < MAX_LEVELS,
         pl.min_horizontal("shared_rate_cv", "rate_cv") == 0,
@@ -125,10 +123,14 @@ def _sites(parts: pl.DataFrame, rules: Rules) -> SingleSites:
     # A part that goes unstocked is promised nothing in the window.
     has_window = ~parts["is_unstocked"].to_numpy() & rules.count_pipeline
     wait_days = np.where(has_window, floats(parts["window_days"]) * (1 + WINDOW_TOLERANCE), 0.0)
+    has_loop = BOUGHT_SHARE.is_between(0, 1, "none")
+    loop = pl.col("repair_days", "lead_time_days", "scrap_rate")
+    loops = parts.select(pl.when(has_loop).then(loop).otherwise(0.0))
     return SingleSites(
         orders_per_day=floats(parts["lines_per_year"]) / DAYS_PER_YEAR,
         units_per_day=floats(parts["demand_per_year"]) / DAYS_PER_YEAR,
         lead_days=floats(parts.select(RESUPPLY_DAYS).to_series()),
+        loops=np.array(loops, np.float64, order="C"),
         wait_days=wait_days,
         rate_cvs=floats(parts["rate_cv"]),
         starts=np.append(0, np.array(parts["order_units"].list.len(), np.int64).cumsum()),

@@ -22,8 +22,9 @@ class StreamLayout(NamedTuple):
     """How a stream is divided.
 
     Each of its `batches` has the same number of `replications`: spans of `replication_days` at
-    fixed rates. If the rates are uncertain, every replication has its own rates and warm-up.
-    Otherwise only the first has a warm-up. With `tick_days` above zero, orders come in bundles.
+    fixed rates. If the rates are uncertain, every replication has its own rates, warm-up and
+    cool-down. Otherwise the stream has one of each. With `tick_days` above zero, orders come in
+    bundles.
     """
 
     batches: int
@@ -31,6 +32,7 @@ class StreamLayout(NamedTuple):
     replication_days: float
     tick_days: float
     has_uncertain_rates: bool
+    cool_down_days: float
 
 
 @inner_kernel
@@ -99,25 +101,28 @@ def draw_arrivals(
         if layout.has_uncertain_rates or replication == 0:
             elapsed = -WARM_UP_HORIZONS * demand.horizon_days
             clock += longest_gap
-        while elapsed < layout.replication_days:
+        last_day = layout.replication_days
+        if layout.has_uncertain_rates or replication == len(factors) - 1:
+            last_day += layout.cool_down_days
+        while elapsed < last_day:
             if drawn + site_count >= len(days):
                 return len(days)
             if layout.tick_days > 0.0:
-                # A tick ends early at the end of the warm-up or of the replication.
-                is_warm_up = elapsed < 0.0
-                end = 0.0 if is_warm_up else layout.replication_days
-                span = min(layout.tick_days, end - elapsed)
-                drawn = draw_bundles(drawn, replication, 0 if is_warm_up else batch, clock, span)
+                # A tick ends early where the counted days begin or end.
+                is_counted = 0.0 <= elapsed < layout.replication_days
+                end = layout.replication_days if is_counted else last_day
+                span = min(layout.tick_days, (0.0 if elapsed < 0.0 else end) - elapsed)
+                drawn = draw_bundles(drawn, replication, batch if is_counted else 0, clock, span)
                 elapsed += span
                 clock += span
             else:
                 gap = rng.standard_exponential() * mean_gap
-                clock += min(gap, layout.replication_days - elapsed, longest_gap)
+                clock += min(gap, last_day - elapsed, longest_gap)
                 elapsed += gap
                 site = site_at(rng.random() * total_rate)
-                if elapsed < layout.replication_days:
+                if elapsed < last_day:
                     days[drawn] = clock
                     sites[drawn] = site
-                    batches[drawn] = 0 if elapsed < 0.0 else batch
+                    batches[drawn] = batch if 0.0 <= elapsed < layout.replication_days else 0
                     drawn += np.uint64(1)
     return int(np.int64(drawn))

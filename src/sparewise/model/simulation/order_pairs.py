@@ -4,6 +4,8 @@ Stock runs out when orders come close together, and neither the number of orders
 show that. So each order is paired with those of the lead time before it, and a pair counts the
 product of its two sizes. One control adds up the pairs within a site, and the other all pairs.
 Together they about halve the orders that a margin needs.
+
+In a repair loop, the earlier order counts with those of its units that are not back yet.
 """
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from sparewise.compiled import kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints, Network
+from sparewise.model.part import NO_LOOP
 from sparewise.model.simulation.streams import OrderStream
 
 
@@ -23,7 +26,9 @@ class OrderPairs:
 
     def __init__(self, network: Network, demand: DemandLaw, profile: Ints) -> None:
         mean_transit_days = np.average(network.transit_days, weights=network.rates)
-        self._span_days = network.lead_days + float(mean_transit_days)
+        self._transit_days = float(mean_transit_days)
+        self._span_days = network.lead_days + self._transit_days
+        self._loop = demand.loop
         self._site_caps = np.maximum(profile, 1)
         self._network_cap = int(self._site_caps.sum())
 
@@ -44,7 +49,12 @@ class OrderPairs:
 
     def totals(self, orders: OrderStream) -> Floats:
         """By `[batch, site, control]`. A pair belongs to its later order."""
-        return _add_pairs(orders, self._span_days, self._site_caps, self._network_cap)
+        caps = (self._site_caps, self._network_cap)
+        if self._loop == NO_LOOP:
+            return _add_pairs(orders, self._span_days, self._span_days, False, *caps)
+        repair_days, purchase_days, _ = self._loop
+        spans = sorted(days + self._transit_days for days in (repair_days, purchase_days))
+        return _add_pairs(orders, spans[0], spans[1], purchase_days > repair_days, *caps)
 
 
 def _mean_sizes(demand: DemandLaw, caps: Ints) -> Floats:
@@ -54,28 +64,50 @@ def _mean_sizes(demand: DemandLaw, caps: Ints) -> Floats:
 
 
 @kernel
-def _add_pairs(orders: OrderStream, span_days: float, site_caps: Ints, network_cap: int) -> Floats:
+def _add_pairs(
+    orders: OrderStream,
+    quick_days: float,
+    slow_days: float,
+    is_purchase_slower: bool,
+    site_caps: Ints,
+    network_cap: int,
+) -> Floats:
     days = orders.days
     sites = orders.sites
     units = orders.units
+    scrapped = orders.supplies.scrapped
     pairs = np.zeros((len(orders.totals), len(site_caps), 2))
-    # The capped units of the orders from `oldest` on, which are those within the span.
-    recent_by_site = np.zeros(len(site_caps), np.int64)
-    recent = 0
-    oldest = np.uint64(0)
+    # The capped units that are not back yet: by site, and in the last entry for the network.
+    recent = np.zeros(len(site_caps) + 1)
+    network = np.uint64(len(site_caps))
+
+    def slow_share(order: np.uint64) -> float:
+        if len(scrapped) == 0:
+            return 0.0
+        share = float(scrapped[order] / units[order])
+        return share if is_purchase_slower else 1 - share
+
+    def take_back(order: np.uint64, share: float) -> None:
+        site = np.uint64(sites[order])
+        recent[site] -= share * min(units[order], site_caps[site])
+        recent[network] -= share * min(units[order], network_cap)
+
+    next_quick = np.uint64(0)
+    next_slow = np.uint64(0)
     for order in range(len(days)):
-        while days[oldest] < days[order] - span_days:
-            site = np.uint64(sites[oldest])
-            recent_by_site[site] -= min(units[oldest], site_caps[site])
-            recent -= min(units[oldest], network_cap)
-            oldest += np.uint64(1)
+        while days[next_quick] < days[order] - quick_days:
+            take_back(next_quick, 1 - slow_share(next_quick))
+            next_quick += np.uint64(1)
+        while len(scrapped) and days[next_slow] < days[order] - slow_days:
+            take_back(next_slow, slow_share(next_slow))
+            next_slow += np.uint64(1)
         site = np.uint64(sites[order])
         batch = np.uint64(orders.batches[order])
         own_size = min(units[order], site_caps[site])
         size = min(units[order], network_cap)
         # Dividing by the stock puts all sites on the scale of their units missed.
-        pairs[batch, site, 0] += own_size / site_caps[site] * recent_by_site[site]
-        pairs[batch, site, 1] += float(size) * recent
-        recent_by_site[site] += own_size
-        recent += size
+        pairs[batch, site, 0] += own_size / site_caps[site] * recent[site]
+        pairs[batch, site, 1] += size * recent[network]
+        recent[site] += own_size
+        recent[network] += size
     return pairs

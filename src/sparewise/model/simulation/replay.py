@@ -75,6 +75,7 @@ def replay_orders(
     of `order_quantity`.
     """
     network = build_network(part, use_laterals=use_laterals, count_pipeline=count_pipeline)
+    network = network.at_mean_time()
     periods = np.where(np.array(days, np.float64) >= start_day, 0, -1)
     orders = _recorded_stream(network, days, locations, units, periods, period_count=1)
     levels = profile_levels(part, profile, order_quantity)

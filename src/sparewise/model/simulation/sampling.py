@@ -237,7 +237,7 @@ class OrderSample:
                 if excess <= 1 or is_at_limit:
                     return result
             # A margin falls with the square root of the number of orders.
-            growth = min(_GROWTH_SHARE * excess**2, _MAX_GROWTH)
+            growth = min(_GROWTH_SHARE * min(excess, _MAX_GROWTH) ** 2, _MAX_GROWTH)
             blocks = min(int(run.blocks * growth) + 1, max_blocks)
             blocks = max(blocks, run.blocks + 1)
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
 from sparewise.model.simulation.depot import allocate_shipments, ship
+from sparewise.model.simulation.foresight import known_deadlines
 from sparewise.model.simulation.streams import UNITS, OrderStream
 from sparewise.model.simulation.vector_serving import (
     BORROWING_COST_SUM,
@@ -81,6 +82,7 @@ def serve_profiles(
     room = allocate_shipments(orders)
     shipments = room
     shipped_level = -1
+    known_by = known_deadlines(network, orders)
     ring_size = _first_ring_size(network, orders)
     for first in range(count):
         if is_grouped[first]:
@@ -93,7 +95,9 @@ def serve_profiles(
             shipments = ship(orders, network.lead_days, shipped_level, room, quantity, step)
         while True:
             load_group(size)
-            if serve_together(network, orders, shipments, levels, may_borrow, ring_size, sums):
+            if serve_together(
+                network, orders, shipments, known_by, levels, may_borrow, ring_size, sums
+            ):
                 break
             ring_size *= _RING_GROWTH
         save_group(size)

@@ -8,10 +8,14 @@ Each unit that a customer orders is served by the first of these that applies:
 3. Lateral: a unit on the shelf of the nearest lender. The lender reorders in the site's place.
 4. Late: the customer waits for the site's next free unit, however long that takes.
 
-No event queue is needed. Lead times are fixed, so `depot.ship` knows when a unit will arrive as
-soon as it is reordered. A centre is then a shelf and a queue of arrival days, which together hold
-its *free* units: those that no customer waits for. Their number is always its base stock. Units
-that share a day move as one shipment, so the work does not grow with order sizes.
+In a repair loop, rule 2 counts only what is known to come: see `foresight`. If no lender has the
+unit, the repair of a later failure may still bring it within the window.
+
+No event queue is needed. The depot's supplies do not depend on who lends, so `depot.ship` knows
+when a unit will arrive as soon as it is reordered. A centre is then a shelf and a queue of arrival
+days, which together hold its *free* units: those that no customer waits for. Their number is always
+its base stock. Units that share a day move as one shipment, so the work does not grow with order
+sizes.
 """
 
 from typing import NamedTuple
@@ -20,7 +24,8 @@ import numpy as np
 
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import Floats, Ints, Network
-from sparewise.model.simulation.depot import allocate_shipments, ship
+from sparewise.model.simulation.depot import allocate_shipments, most_shipments_in_flight, ship
+from sparewise.model.simulation.foresight import known_deadlines
 from sparewise.model.simulation.streams import OrderStream
 
 # The columns of `ServedUnits.tallies`.
@@ -82,6 +87,7 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
         network.order_quantity,
         network.position_step,
     )
+    known_by = known_deadlines(network, orders)
 
     tallies = np.zeros((len(orders.totals), sites, TALLY_COLUMNS))
     line_tallies = np.zeros((len(orders.totals), sites, LINE_COLUMNS))
@@ -94,7 +100,7 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
     # A centre's queue is a ring buffer from its head up to its tail. The slot at the tail has an
     # infinite day, so an empty queue needs no test of its own. The depot's queue stays empty.
     shelves = profile.copy()
-    ring_size = _ring_size(profile, orders.most_in_flight)
+    ring_size = _ring_size(profile, most_shipments_in_flight(orders))
     due_days = np.empty((sites, ring_size))
     due_units = np.empty((sites, ring_size), np.int64)
     heads = np.zeros(sites, np.uint64)
@@ -211,12 +217,19 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
 
             own_day = ship_day + transit_days[site]
             deadline = wait_deadline(today, network.pipeline_days)
-            in_time, from_queue, waits = wait_for_pipeline(site, short, own_day, deadline, today)
+            known = known_by[order] if len(known_by) else deadline
+            in_time, from_queue, waits = wait_for_pipeline(site, short, own_day, known, today)
             free_units_used += from_queue
             short -= in_time
 
             from_lenders = borrow(site, short, batch, ship_day, today)
             short -= from_lenders
+
+            if known < deadline:
+                in_time, from_queue, more = wait_for_pipeline(site, short, own_day, deadline, today)
+                free_units_used += from_queue
+                waits += more
+                short -= in_time
 
             if short > 0:
                 _, from_queue, late_waits = wait_for_pipeline(site, short, own_day, own_day, today)
@@ -237,11 +250,11 @@ def serve(network: Network, orders: OrderStream, profile: Ints) -> ServedUnits:
 def _ring_size(profile: Ints, most_in_flight: int) -> int:
     """A power of two with room for the shipments that any centre can have on their way.
 
-    Those are at most its base stock, and at most two for each order in flight.
+    Those are at most its base stock, and at most the `most_in_flight` of the whole network.
     """
     size = 4
     for centre in range(1, len(profile)):
-        most_shipments = min(profile[centre], 2 * most_in_flight + 2)
+        most_shipments = min(profile[centre], most_in_flight)
         while size < most_shipments + 3:
             size *= 2
     return size

@@ -2,6 +2,7 @@
 
 - The *horizon* is the longest that a unit is on order. Orders of the last horizon are *in flight*.
 - A *warm-up* fills the pipelines. Its orders are served, but not counted.
+- A *cool-down* follows a repairable part's counted orders, since later repairs can end their waits.
 - A *replication* is a span of time with one draw of the uncertain rates.
 - A *batch* is one or more replications. Batches are nearly independent, which gives the margins.
 - A *bundle* is all orders of a site within one *tick* of time, served as one order. Bundles keep
@@ -17,9 +18,10 @@ from numpy.typing import NDArray
 from sparewise.compiled import brief_kernel, inner_kernel, kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints
-from sparewise.model.part import Part
+from sparewise.model.part import NO_LOOP, Part
 from sparewise.model.simulation.arrivals import WARM_UP_HORIZONS, StreamLayout, draw_arrivals
 from sparewise.model.simulation.draws import draw_factors, draw_sizes
+from sparewise.model.simulation.supplies import NO_SUPPLIES, Supplies, draw_supplies
 
 # The columns of `OrderStream.totals`.
 UNITS = 0
@@ -49,6 +51,7 @@ class OrderStream(NamedTuple):
     `totals[batch, site]` has the columns above. `most_in_flight` is the most orders in any horizon.
     If the orders are bundles, `bundled_lines` says how many lines each holds; if not, it is empty.
     `lot_phase` is the share of a lot that the depot has used up when the stream begins.
+    `supplies` are empty unless the part has a repair loop, since each order is then its own supply.
     """
 
     days: Floats
@@ -59,6 +62,7 @@ class OrderStream(NamedTuple):
     most_in_flight: int
     bundled_lines: Ints = _NO_BUNDLES
     lot_phase: float = 0.0
+    supplies: Supplies = NO_SUPPLIES
 
 
 def random_numbers(part: Part, seed: int, purpose: str) -> np.random.Generator:
@@ -82,6 +86,9 @@ def draw_orders(
         room = _empty_stream(layout, len(demand.order_rates), size)
         end, most_in_flight = _fill_stream(demand, rng, layout, factors, is_stratified, room)
         if end < size:
+            supplies = NO_SUPPLIES
+            if demand.loop != NO_LOOP:
+                supplies = draw_supplies(demand.loop, rng, room.days[:end], room.units[:end])
             return OrderStream(
                 days=room.days[:end],
                 sites=room.sites[:end],
@@ -91,6 +98,7 @@ def draw_orders(
                 most_in_flight=most_in_flight,
                 bundled_lines=room.bundled_lines[:end],
                 lot_phase=rng.random(),
+                supplies=supplies,
             )
         # Draw the same orders again with more room. New ones would bias against busy streams.
         size *= 2
@@ -107,9 +115,10 @@ def tick_days(demand: DemandLaw) -> float:
     sites = int(np.count_nonzero(demand.order_rates))
     variation = (1 / max(in_flight, 1.0) + _network_rate_variance(demand)) ** 0.5
     resolution = _TICKS_FOR_ONE_SITE if len(demand.order_rates) == 1 else _TICKS_FOR_A_NETWORK
-    ticks = min(resolution / variation, _MAX_BUNDLES_IN_FLIGHT / max(sites, 1))
-    ticks = max(ticks, _MIN_TICKS)
-    if in_flight > _MIN_ORDERS_PER_BUNDLE * ticks * sites:
+    stretch = demand.horizon_days / _mean_horizon_days(demand)
+    most_ticks = max(_MAX_BUNDLES_IN_FLIGHT / max(sites, 1), _MIN_TICKS)
+    ticks = min(stretch * max(resolution / variation, _MIN_TICKS), most_ticks)
+    if stretch * in_flight > _MIN_ORDERS_PER_BUNDLE * ticks * sites:
         return demand.horizon_days / ticks
     return 0.0
 
@@ -125,7 +134,7 @@ def rate_share(demand: DemandLaw) -> float:
     for site in range(len(demand.order_rates)):
         shared_variance = demand.shared_cv**2 if demand.is_estimated[site] else 0.0
         variance = shared_variance + demand.own_cvs[site] ** 2
-        rate_term += (demand.order_rates[site] * demand.horizon_days) ** 2 * variance
+        rate_term += (demand.order_rates[site] * _mean_horizon_days(demand)) ** 2 * variance
     in_flight = _mean_in_flight(demand)
     ratio_by_site = rate_term / max(in_flight, 1e-300)
     ratio = max(ratio_by_site, in_flight * _network_rate_variance(demand))
@@ -156,8 +165,13 @@ def count_in_flight(days: Floats, horizon_days: float) -> int:
 
 
 @inner_kernel
+def _mean_horizon_days(demand: DemandLaw) -> float:
+    return max(demand.horizon_days - demand.days_saved, 1e-6)
+
+
+@inner_kernel
 def _mean_in_flight(demand: DemandLaw) -> float:
-    return float(sum(demand.order_rates) * demand.horizon_days)
+    return float(sum(demand.order_rates) * _mean_horizon_days(demand))
 
 
 @inner_kernel
@@ -188,9 +202,12 @@ def _lay_out(demand: DemandLaw, count: int) -> tuple[StreamLayout, int]:
     batch_orders = max(count / batches, shortest)
     replications = int(batch_orders // shortest) if is_uncertain else 1
     replication_days = batch_orders / replications / per_day
-    layout = StreamLayout(batches, replications, replication_days, tick_days(demand), is_uncertain)
-    warm_up_orders = WARM_UP_HORIZONS * demand.horizon_days * per_day
-    size = int(1.1 * batches * (batch_orders + replications * warm_up_orders)) + 1000
+    cool_down_days = abs(demand.loop.purchase_days - demand.loop.repair_days)
+    layout = StreamLayout(
+        batches, replications, replication_days, tick_days(demand), is_uncertain, cool_down_days
+    )
+    uncounted = (WARM_UP_HORIZONS * demand.horizon_days + cool_down_days) * per_day
+    size = int(1.1 * batches * (batch_orders + replications * uncounted)) + 1000
     return layout, size
 
 

@@ -11,7 +11,7 @@ queue until they come, and a centre keeps its *net stock*: the shelf, less the u
 import numpy as np
 
 from sparewise.compiled import inner_kernel
-from sparewise.model.network import Network
+from sparewise.model.network import Floats, Network
 from sparewise.model.part import DAYS_PER_YEAR
 from sparewise.model.simulation.depot import Shipments
 from sparewise.model.simulation.serving import wait_deadline
@@ -48,6 +48,7 @@ def serve_together(
     network: Network,
     orders: OrderStream,
     shipments: Shipments,
+    known_by: Floats,
     net_stocks: Vectors,
     may_borrow: Vectors,
     ring_size: int,
@@ -57,7 +58,7 @@ def serve_together(
 
     `net_stocks[site]` must start as the base stocks, and is overwritten. `may_borrow` is one
     vector, with 1 for a profile that uses laterals and 0 for one that does not. `ring_size` is the
-    room in each queue, a power of two.
+    room in each queue, a power of two. `known_by` is from `known_deadlines`.
     """
     sites = len(net_stocks)
     lenders = network.lenders
@@ -198,13 +199,19 @@ def serve_together(
 
             own_day = ship_day + transit_days[site]
             deadline = wait_deadline(today, network.pipeline_days)
+            known = known_by[order] if len(known_by) else deadline
             slot, owed, short, waits = wait_for_pipeline(
-                heads[site], owed, short, own_day, deadline, today
+                heads[site], owed, short, own_day, known, today
             )
 
             units, owed, short, cost, has_room = borrow(site, units, owed, short, ship_day, today)
 
             if is_counted:
+                if known < deadline:
+                    slot, owed, short, more = wait_for_pipeline(
+                        slot, owed, short, own_day, deadline, today
+                    )
+                    waits = waits + more
                 if any_positive(short):
                     tally(site, LATE_SUM, short)
                     tally(site, LATE_LINES_SUM, lines_short(order, short, ends_order))

@@ -73,60 +73,64 @@ class GridLaws(NamedTuple):
 def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
     """The table up to `most_units`. Nothing if the law has detail too fine for the grid."""
     period = 1 << most_units.bit_length()  # above any likely demand, so that none wraps around
-    sizes = np.array(law.sizes)
-    chances = np.array(law.chances)
+    means, sizes, chances, own_chances = law.orders_ahead()
     turns = -2j * np.pi * np.arange(_POINTS // 2 + 1) / period
-    by_size = _low_frequencies(np.expm1(turns[1] * sizes), chances, len(turns))
+    # The last row is for the customer's own order.
+    all_chances = np.vstack([chances, own_chances])
+    *ahead, own = _low_frequencies(np.expm1(turns[1] * sizes), all_chances, len(turns))
+    exponents = means[:, None] * ahead
     # A unit's place in its order is j with a chance in proportion to that of a size of j or more.
-    place = np.append(1, np.exp(turns[1:]) * by_size[1:] / np.expm1(turns[1:]) / law.mean_size)
+    place = np.append(1, np.exp(turns[1:]) * own[1:] / np.expm1(turns[1:]) / law.mean_size)
 
-    by_unit = _spectra(law, by_size, place)
-    if _is_too_sharp(law, by_unit):
+    by_unit = _spectra(law, exponents, place)
+    if _is_too_sharp(means, by_unit):
         return None
-    by_line = _spectra(law, by_size, 1 + by_size)
+    by_line = _spectra(law, exponents, 1 + own)
     line_step = 0
-    if _is_too_sharp(law, by_line):
+    if _is_too_sharp(means, by_line):
         # Line service jumps at each order size. Sizes rounded up to a lattice err on the safe side.
         line_step = max(int(np.gcd.reduce(sizes)), period // _LATTICE_POINTS)
-        on_lattice = np.bincount(-(-sizes // line_step), chances, _LATTICE_POINTS)
-        rounded = np.append(0, np.fft.rfft(on_lattice)[1:] - 1)
-        by_line = _spectra(law, rounded, 1 + rounded)
+        points = -(-sizes // line_step)
+        on_lattice = [np.bincount(points, row, _LATTICE_POINTS) for row in all_chances]
+        rounded = np.fft.rfft(on_lattice) - 1
+        rounded[:, 0] = 0
+        by_line = _spectra(law, means[:, None] * rounded[:-1], 1 + rounded[-1])
     return GridLaws(
         units=np.arange(_POINTS, dtype=np.float64) * (period / _POINTS),
-        on_order=np.fft.irfft(_mix(law, law.mean_orders * by_size, is_size_biased=False)),
+        on_order=np.fft.irfft(_mix(law, exponents[0], is_size_biased=False)),
         by_unit=_cumulative(by_unit),
         by_line=_cumulative(by_line),
         line_step=line_step,
     ).tabulated()
 
 
-def _spectra(law: SiteLaw, by_size: Spectrum, own_order: Spectrum) -> Spectrum:
+def _spectra(law: SiteLaw, exponents: Spectrum, own_order: Spectrum) -> Spectrum:
     """Of the units ahead of a demand, with its `own_order`: at once, and in the window."""
-    both = np.ones((2, len(by_size)), np.complex128)
-    for service, mean in enumerate((law.mean_orders, law.mean_early_orders)):
-        if mean is not None:
-            both[service] = _mix(law, mean * by_size, is_size_biased=True) * own_order
+    both = np.ones((2, len(own_order)), np.complex128)
+    for service, of_service in enumerate(exponents):
+        both[service] = _mix(law, of_service, is_size_biased=True) * own_order
     return both
 
 
-def _is_too_sharp(law: SiteLaw, both: Spectrum) -> bool:
+def _is_too_sharp(mean_orders: Floats, both: Spectrum) -> bool:
     """Whether the high frequencies that the grid drops are too large to ignore."""
-    judged = both if law.mean_early_orders else both[:1]
+    judged = both if mean_orders[1:].any() else both[:1]
     return float(np.abs(judged[:, -_POINTS // 8 :]).max()) > _SHARPEST
 
 
 @kernel
 def _low_frequencies(steps: Spectrum, chances: Floats, count: int) -> Spectrum:
-    """The generating function of an order's size, less one, from the powers of `1 + steps`.
+    """For each row of `chances`, the generating function less one, from the powers of `1 + steps`.
 
     Leaving the one out keeps the small values accurate.
     """
-    transform = np.zeros(count, np.complex128)
+    transform = np.zeros((len(chances), count), np.complex128)
     powers = np.zeros(len(steps), np.complex128)
     for frequency in range(1, count):
         for size in range(len(steps)):
             powers[size] += steps[size] * (1 + powers[size])
-            transform[frequency] += chances[size] * powers[size]
+            for row in range(len(chances)):
+                transform[row, frequency] += chances[row, size] * powers[size]
     return transform
 
 

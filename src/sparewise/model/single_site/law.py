@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import gammainccinv
 
-from sparewise.model.part import DAYS_PER_YEAR, Part
+from sparewise.model.part import DAYS_PER_YEAR, NO_LOOP, Part, RepairLoop
+from sparewise.model.single_site.ahead import MOST_ROUNDING, OrdersAhead, orders_ahead
 
 # A rate's random factor with a smaller coefficient of variation counts as certain.
 LEAST_CV = 1e-6
@@ -20,11 +21,12 @@ _FACTOR_NODES = 10
 class SiteLaw(NamedTuple):
     """All that decides the figures at each level. Parts with equal laws share one solution."""
 
-    mean_orders: float
-    """The orders expected in a lead time."""
-    mean_early_orders: float | None
-    """Those in the lead time less the window: only they can make a later order miss its window.
-    It is None if even a unit that is ordered for the customer comes in time."""
+    orders_per_day: float
+    lead_days: float
+    """The mean time of resupply."""
+    loop: RepairLoop
+    wait_days: float
+    """The longest that a customer may wait for a unit on order."""
     sizes: tuple[int, ...] = (1,)
     """The possible sizes of an order, in rising order."""
     chances: tuple[float, ...] = (1.0,)
@@ -47,7 +49,10 @@ class SiteLaw(NamedTuple):
                 chances[size] = chances.get(size, 0.0) + weight / total
         narrow_cv, wide_cv = sorted((part.shared_rate_cv, part.depot.rate_cv))
         return cls(
-            *_mean_orders(part.lines_per_year[0], part.resupply_days, wait_days),
+            orders_per_day=part.lines_per_year[0] / DAYS_PER_YEAR,
+            lead_days=float(part.resupply_days),
+            loop=part.repair_loop,
+            wait_days=wait_days,
             sizes=tuple(chances),
             chances=tuple(chances.values()),
             narrow_cv=narrow_cv,
@@ -57,7 +62,8 @@ class SiteLaw(NamedTuple):
     @classmethod
     def of_single_units(cls, part: Part, wait_days: float) -> Self:
         """The same demand as the paper takes it: single units at a known rate."""
-        return cls(*_mean_orders(part.depot.demand_per_year, part.resupply_days, wait_days))
+        per_day = part.depot.demand_per_year / DAYS_PER_YEAR
+        return cls(per_day, float(part.resupply_days), part.repair_loop, wait_days)
 
     @property
     def is_plain(self) -> bool:
@@ -74,8 +80,28 @@ class SiteLaw(NamedTuple):
         """The mean of the square of an order's units."""
         return float(sum(map(mul, self.sizes, map(mul, self.sizes, self.chances))))
 
+    @property
+    def mean_orders(self) -> float:
+        """The orders expected in the mean time of resupply."""
+        return self.orders_per_day * self.lead_days
+
+    @property
+    def common_divisor(self) -> int:
+        """Of the units that orders leave to be bought. Scrap takes single units out of an order."""
+        return math.gcd(*self.sizes) if self.loop == NO_LOOP else 1
+
+    def orders_ahead(self) -> OrdersAhead:
+        """The orders that a customer finds in resupply."""
+        times = (self.lead_days, self.loop, self.wait_days)
+        return orders_ahead(
+            self.orders_per_day, *times, np.array(self.sizes), np.array(self.chances)
+        )
+
     def mean_and_deviation(self) -> tuple[float, float]:
-        """Of the lead time's demand. The deviation includes that of one more order."""
+        """Of the lead time's demand. The deviation includes that of one more order.
+
+        It takes orders to come back whole, so a repair loop's is no greater.
+        """
         mean = self.mean_orders * self.mean_size
         rate_variance = (1 + self.narrow_cv**2) * (1 + self.wide_cv**2) - 1
         variance = (self.mean_orders + 1) * self.mean_square_size - 1 + rate_variance * mean**2
@@ -89,13 +115,8 @@ class SiteLaw(NamedTuple):
             shape = gamma_shape(self.wide_cv, is_size_biased=True)
             most_orders *= float(gammainccinv(shape, _TAIL)) * self.wide_cv**2
         deviation = math.sqrt(most_orders * self.mean_square_size)
-        return int(most_orders * self.mean_size + 7 * deviation + 5 * self.sizes[-1] + 8)
-
-
-def _mean_orders(per_year: float, lead_days: float, wait_days: float) -> tuple[float, float | None]:
-    per_day = per_year / DAYS_PER_YEAR
-    is_always_in_time = wait_days > 0 and lead_days <= wait_days
-    return per_day * lead_days, None if is_always_in_time else per_day * (lead_days - wait_days)
+        most_mean = most_orders * self.mean_size * (1 if self.loop == NO_LOOP else MOST_ROUNDING)
+        return int(most_mean + 7 * deviation + 5 * self.sizes[-1] + 8)
 
 
 def gamma_shape(cv: float, is_size_biased: bool) -> float:

@@ -5,9 +5,9 @@ the chance that those orders come to n units, and f(j) that of an order of j uni
 
     A(n) = the sum of f(j) p(n - j)    and    B(n) = the sum of j f(j) p(n - j) / n,
 
-the recursion is p(n) = a A(n) + b B(n). Its two sums also give all else. A(n) is the chance of n
-units with the customer's own order. For m orders expected, m B(n) is the chance that n units are
-on order at a random time. All terms are positive, so no precision is lost.
+the recursion is p(n) = a A(n) + b B(n). For m orders expected, m B(n) is the chance that n units
+are on order at a random time. A(n), taken over the sizes of a customer's own order, is the chance
+of n units with that order. All terms are positive, so no precision is lost.
 """
 
 import math
@@ -16,7 +16,8 @@ import numpy as np
 
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.level_table import LevelTable
-from sparewise.model.network import Floats, Ints
+from sparewise.model.network import Floats
+from sparewise.model.single_site.ahead import OrdersAhead
 from sparewise.model.single_site.law import LEAST_CV, SiteLaw, gamma_nodes
 from sparewise.model.single_site.table import (
     FIGURE_COUNT,
@@ -35,17 +36,12 @@ _RESCALE = 1e100
 
 def solve_by_recursion(law: SiteLaw, reach: Reach, most_units: int) -> LevelTable:
     """The table at every level within `reach`, but at none above `most_units`."""
-    means = [law.mean_orders]
-    if law.mean_early_orders is not None:
-        means.append(law.mean_early_orders)
     as_met = gamma_nodes(law.narrow_cv, is_size_biased=True)
     over_time = gamma_nodes(law.narrow_cv, is_size_biased=False)
     return tabulate_levels(
-        np.array(means),
+        law.orders_ahead(),
         law.wide_cv,
         np.array([*as_met, *over_time]),
-        np.array(law.sizes),
-        np.array(law.chances),
         min(reach.level, most_units),
         np.array(reach.max_losses),
         reach.beyond,
@@ -55,11 +51,9 @@ def solve_by_recursion(law: SiteLaw, reach: Reach, most_units: int) -> LevelTabl
 
 @kernel
 def tabulate_levels(
-    mean_orders: Floats,
+    orders: OrdersAhead,
     rate_cv: float,
     mixture: Floats,
-    sizes: Ints,
-    chances: Floats,
     least_level: int,
     max_losses: Floats,
     beyond: int,
@@ -67,9 +61,10 @@ def tabulate_levels(
 ) -> LevelTable:
     """`solve_by_recursion` on arrays. There is a recursion for each service and node.
 
-    `mean_orders` are by service: direct, and window unless that is never missed. The `mixture` has
-    the nodes and the weights of the rate's narrower factor: as customers meet it, and over time.
+    The `mixture` has the nodes and the weights of the rate's narrower factor: as customers meet it,
+    and over time.
     """
+    mean_orders, sizes, chances, own_chances = orders
     services = len(mean_orders)
     nodes = mixture.shape[1]
     variance = rate_cv**2 if rate_cv > LEAST_CV else 0.0
@@ -86,8 +81,11 @@ def tabulate_levels(
             a[service, node] = mean * variance / spread
             b[service, node] = mean / spread
             log_units[service, node] = _log_chance_of_none(mean, variance) - math.log(spread)
-    unit_chances = sizes * chances
-    mean_size = unit_chances.sum()
+    unit_chances = np.empty_like(chances)
+    for service in range(services):
+        for index in range(len(sizes)):
+            unit_chances[service, index] = sizes[index] * chances[service, index]
+    mean_size = (sizes * own_chances).sum()
     ahead = np.empty((services, nodes, most_units + 1))
     ahead[:, :, 0] = 1.0
     scales = np.empty((services, nodes))
@@ -122,13 +120,15 @@ def tabulate_levels(
             values[level, UNITS_DIRECT + service] -= partly_served[service] / mean_size
             for node in range(nodes):
                 with_own = 0.0
+                with_another = 0.0
                 on_order = 0.0
                 for index in range(size_count):
                     before = ahead[service, node, np.uint64(level - sizes[index])]
-                    with_own += chances[index] * before
-                    on_order += unit_chances[index] * before
+                    with_own += own_chances[index] * before
+                    with_another += chances[service, index] * before
+                    on_order += unit_chances[service, index] * before
                 on_order /= level
-                chance = a[service, node] * with_own + b[service, node] * on_order
+                chance = a[service, node] * with_another + b[service, node] * on_order
                 ahead[service, node, level] = chance
 
                 scale = scales[service, node]

@@ -20,6 +20,7 @@ def metric_optimum(
     params: SolveParams = DEFAULT_PARAMS,
 ) -> tuple[Evaluation, bool]:
     """The optimum as the model sees it, and whether it is proven."""
+    network = network.at_mean_time()
     if not network.rates.any():
         return evaluate_metric(part, network.without_lanes(), constraints.lowest), True
     unshared = optimum_without_laterals(network, constraints, params)

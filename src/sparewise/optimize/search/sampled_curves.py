@@ -15,7 +15,12 @@ import numpy as np
 
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.network import COST, DIRECT_LOSS, WINDOW_LOSS, Floats, Ints, Network
-from sparewise.model.simulation.depot import Shipments, allocate_shipments, ship
+from sparewise.model.simulation.depot import (
+    Shipments,
+    allocate_shipments,
+    most_shipments_in_flight,
+    ship,
+)
 from sparewise.model.simulation.streams import ORDERS, UNITS, OrderStream
 from sparewise.optimize.constraints import Constraints
 from sparewise.optimize.search.curves import Curves, LevelGrid
@@ -151,7 +156,7 @@ def _fill_histograms(
     sites = len(network.rates)
     max_wait_days = network.pipeline_days
     size = 4
-    while size < 2 * orders.most_in_flight + 4:
+    while size < most_shipments_in_flight(orders) + 2:
         size *= 2
     due_days = np.empty(sites * size)
     ordered_before = np.zeros(sites * size, np.int64)

@@ -1,6 +1,5 @@
 """The order quantities that a single site may have, and the tops that are feasible with each."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -61,7 +60,7 @@ def table_and_lots(
     ordering_costs = np.zeros(len(quantities))
     if order_cost := problem.part.order_cost:
         ordering_costs = order_cost * purchase_orders_per_year(problem.part, quantities)
-    steps = np.gcd(quantities, math.gcd(*problem.law.sizes))
+    steps = np.gcd(quantities, problem.law.common_divisor)
     bounds = _tops(table, quantities, steps, *problem.depot_bounds, own_losses, np.array(wanted))
     return table, Lots(quantities, steps, ordering_costs, *bounds)
 

@@ -4,9 +4,10 @@ import math
 
 from sparewise.compiled import brief_kernel
 from sparewise.model.network import Floats
-from sparewise.model.part import DAYS_PER_YEAR
+from sparewise.model.part import DAYS_PER_YEAR, RepairLoop
 from sparewise.model.poisson import lot_figures, lot_fill_within
 from sparewise.model.results import Evaluation
+from sparewise.model.single_site.ahead import wait_at_mean_time
 from sparewise.model.single_site.evaluator import site_evaluation
 from sparewise.model.single_site.table import DepotFigures
 from sparewise.optimize.constraints import NEGLIGIBLE_LOSS
@@ -29,7 +30,8 @@ def compare_with_metric(
         *problem.depot_bounds,
         quantity,
         part.depot.demand_per_year / DAYS_PER_YEAR,
-        part.resupply_days,
+        problem.law.lead_days,
+        problem.law.loop,
         problem.wait_days,
         max_losses,
     )
@@ -47,11 +49,13 @@ def metric_top(
     quantity: int,
     rate: float,
     lead_days: float,
+    loop: RepairLoop,
     wait_days: float,
     max_losses: Floats,
 ) -> tuple[int, float, float, float]:
     """The least top that is feasible, or close to what the cap allows, with its figures."""
     mean = rate * lead_days
+    wait_days = wait_at_mean_time(lead_days, loop, wait_days)
     ample = int(mean + _AMPLE * (math.sqrt(mean) + 1)) + quantity
     top = least_top(min_stock, max_stock, quantity)
     most = max(min(max_stock, ample), top)

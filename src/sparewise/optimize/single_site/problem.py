@@ -59,7 +59,7 @@ class SiteProblem(NamedTuple):
     def evaluate_policy(self, policy: LotPolicy) -> Evaluation:
         """The policy's figures. A part that goes unstocked is promised nothing in the window."""
         profile, _, quantity = policy
-        step = math.gcd(quantity, *self.law.sizes)
+        step = math.gcd(quantity, self.law.common_divisor)
         figures = self.solution.figures(profile[0], quantity, step)
         if quantity < self.terms.smallest:
             figures = figures._replace(window_loss=1.0, line_window_loss=1.0)

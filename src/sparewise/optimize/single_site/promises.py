@@ -12,6 +12,8 @@ import numpy as np
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.level_table import LevelTable
 from sparewise.model.network import Floats, Ints
+from sparewise.model.part import RepairLoop
+from sparewise.model.single_site.ahead import orders_ahead
 from sparewise.model.single_site.recursion import tabulate_levels
 from sparewise.model.single_site.table import FIGURE_COUNT, ON_HAND, policy_figure
 from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, TARGET_TOLERANCE
@@ -21,12 +23,14 @@ from sparewise.optimize.single_site.metric import metric_top
 class SingleSites(NamedTuple):
     """Every field has an entry for each part, but for `sizes` and `chances`.
 
-    A part's order sizes are those from `starts[part]` up to `starts[part + 1]`.
+    A part's order sizes are those from `starts[part]` up to `starts[part + 1]`. `loops` has
+    a row with the fields of each part's `RepairLoop`.
     """
 
     orders_per_day: Floats
     units_per_day: Floats
     lead_days: Floats
+    loops: Floats
     wait_days: Floats
     rate_cvs: Floats
     starts: Ints
@@ -64,7 +68,8 @@ def site_promises(sites: SingleSites) -> Promises:
     for part in range(count):
         top = sites.tops[part]
         quantity = sites.quantities[part]
-        step = quantity
+        loop = _loop(sites, part)
+        step = 1 if loop.scrap_rate else quantity
         for size in sites.sizes[sites.starts[part] : sites.starts[part + 1]]:
             step = math.gcd(step, size)
         found.steps[part] = step
@@ -79,6 +84,7 @@ def site_promises(sites: SingleSites) -> Promises:
             quantity,
             sites.units_per_day[part],
             sites.lead_days[part],
+            loop,
             sites.wait_days[part],
             max_losses,
         )
@@ -95,17 +101,25 @@ def site_promises(sites: SingleSites) -> Promises:
 
 
 @inner_kernel
+def _loop(sites: SingleSites, part: int) -> RepairLoop:
+    return RepairLoop(sites.loops[part, 0], sites.loops[part, 1], sites.loops[part, 2])
+
+
+@inner_kernel
 def _table(sites: SingleSites, part: int, top: int) -> LevelTable:
     own = slice(sites.starts[part], sites.starts[part + 1])
-    days = np.array([sites.lead_days[part], sites.lead_days[part] - sites.wait_days[part]])
-    if sites.wait_days[part] > 0 and days[1] <= 0:
-        days = days[:1]
-    return tabulate_levels(
-        sites.orders_per_day[part] * days,
-        sites.rate_cvs[part],
-        np.ones((4, 1)),
+    orders = orders_ahead(
+        sites.orders_per_day[part],
+        sites.lead_days[part],
+        _loop(sites, part),
+        sites.wait_days[part],
         sites.sizes[own],
         sites.chances[own],
+    )
+    return tabulate_levels(
+        orders,
+        sites.rate_cvs[part],
+        np.ones((4, 1)),
         top + 1,
         np.ones(ON_HAND),
         0,

@@ -17,6 +17,7 @@ from tests.scenes import SITES, TODAY, Scene, write_network
 
 LANE_DAYS = {("East", "West"): 2, ("North", "West"): 3, ("East", "North"): 4}
 WINDOW_DAYS = 5
+SCRAP_RATES = (0, 0.1, 0.3)
 SERVICES = ("line_direct_service", "line_window_service", "direct_service", "window_service")
 
 
@@ -44,13 +45,24 @@ def made_up_part(number, random, transit_days, longest_lead_days):
     )
 
 
-def repairable(part, random, longest_lead_days):
+def with_demand(part, pace, set_size):
+    """With `pace` times as many orders, each for `set_size` units if that is given."""
+    sizes = OrderSizes(units=[set_size], weights=[1]) if set_size else part.order_sizes
+    factor = pace * (sizes.mean / part.order_sizes.mean)
+    centres = [
+        centre.model_copy(update={"demand_per_year": factor * centre.demand_per_year})
+        for centre in part.centres
+    ]
+    return part.model_copy(update={"centres": centres, "order_sizes": sizes})
+
+
+def repairable(part, random, longest_lead_days, scrap_rates):
     """Its repair takes whole days in the workshop, after the mean way back to the depot."""
     way_back = mean_transit_days(part)
     repair = {
         "lead_time_days": int(random.integers(longest_lead_days // 2, longest_lead_days)),
         "repair_days": way_back + int(random.integers(5, longest_lead_days // 2)),
-        "scrap_rate": float(random.choice([0, 0.1, 0.3])),
+        "scrap_rate": float(random.choice(scrap_rates)),
     }
     return part.model_copy(update=repair)
 
@@ -114,14 +126,18 @@ def run_loop(
     laterals="always",
     seed=0,
     repairs=False,
+    scrap_rates=SCRAP_RATES,
+    pace=1,
+    set_size=None,
 ):
     """The promise, the same allowing for the day between lists, and the company after the days."""
     random = np.random.default_rng(seed)
     parts = [
         made_up_part(number, random, transit_days, longest_lead_days) for number in range(kinds)
     ]
+    parts = [with_demand(part, pace, set_size) for part in parts]
     if repairs:
-        parts = [repairable(part, random, longest_lead_days) for part in parts]
+        parts = [repairable(part, random, longest_lead_days, scrap_rates) for part in parts]
     plans = [optimize(part, laterals=laterals) for part in parts]
     allowing = [
         evaluate(
@@ -153,6 +169,8 @@ def run_loop(
             random=random,
         )
     for day in range(-longest_lead_days - max(transit_days), days):
+        if day == 0:
+            company.counts.clear()
         company.serve(draw_orders(parts, copies, random), is_counted=day >= 0)
         company.receive()
         company.follow(scene.decide_for(company).actions.to_dicts())
@@ -168,6 +186,9 @@ def main():
     parser.add_argument("--laterals", choices=["always", "never"], default="always")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--repairs", action="store_true", help="make every part repairable")
+    parser.add_argument("--scrap-rates", type=float, nargs="+", default=SCRAP_RATES)
+    parser.add_argument("--pace", type=float, default=1, help="a factor on the orders")
+    parser.add_argument("--set-size", type=int, help="the units of every order")
     options = vars(parser.parse_args())
     options["transit_days"] = (0, *options["transit_days"])
     with TemporaryDirectory() as folder:

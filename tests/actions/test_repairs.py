@@ -143,7 +143,4 @@ def test_following_the_list_keeps_the_promise_and_buys_only_scrap(tmp_path):
     )
     assert (company.services() > promised - 0.015).all()
     counts = company.counts
-    in_repair = sum(line["quantity"] for line in company.open.values() if line.get("is_repair"))
-    # What is bought ahead is the expected scrap of the failed units, and part of a lot.
-    ahead = 0.3 * (in_repair + company.failed.sum()) + 240
-    assert np.abs(counts["buy"] - counts["cancel"] - counts["scrapped"]) < ahead
+    assert counts["buy"] - counts["cancel"] == pytest.approx(counts["scrapped"], rel=0.05)

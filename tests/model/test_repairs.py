@@ -102,6 +102,36 @@ def test_a_quick_repair_counts_in_the_window_of_a_network_without_laterals():
     assert found.window_service == pytest.approx(simulate_loop(part, (0, 1, 0, 1))[1], abs=0.003)
 
 
+@pytest.mark.parametrize("size", [1, 4])
+@pytest.mark.parametrize(("repair_days", "lead_time_days"), [(14, 180), (100, 14)])
+@pytest.mark.parametrize("sets_held", [0, 1])
+def test_the_customers_own_quick_repair_counts_in_the_window(
+    size, repair_days, lead_time_days, sets_held
+):
+    part = one_site(
+        repair_days=repair_days,
+        lead_time_days=lead_time_days,
+        scrap_rate=0.1 if repair_days == 14 else 0.8,
+        depot=Location(name="Depot", demand_per_year=size),
+        order_sizes=sets_of(size),
+    )
+    found = evaluate(part, (sets_held * size,))
+    real = simulate_loop(part, (sets_held * size,))
+    spare = np.array(real[:4]) - [getattr(found, name) for name in SERVICES]
+    assert spare.min() > -0.003
+    # What later failures bring back is left out, and for sets also what serves earlier customers.
+    assert spare.max() < (0.01 if size == 1 or sets_held else 0.1)
+
+
+def test_a_slow_part_with_a_quick_repair_needs_no_second_unit_for_the_window():
+    depot = Location(name="Depot", demand_per_year=1)
+    part = one_site(lead_time_days=180, repair_days=14, scrap_rate=0.1, depot=depot)
+    assert optimize(part).profile == (1,)
+    metric = optimize(part, method="metric")
+    by_the_model = evaluate(part, metric.profile, method="metric")
+    assert metric.window_service == pytest.approx(by_the_model.window_service)
+
+
 def test_lumpy_orders_need_less_stock_than_the_mean_time_would_say():
     fields = {"order_sizes": sets_of(10), "depot": Location(name="Depot", demand_per_year=300)}
     part = one_site(lead_time_days=240, repair_days=30, scrap_rate=0.15, **fields)
@@ -123,16 +153,17 @@ def test_what_is_left_of_a_split_order_is_binomial_or_rounded_up_a_little(size):
     assert 1 - 1e-8 < orders.means[0] * (orders.chances[0] @ orders.sizes) / (1680 / 365) < 1.032
 
 
-def test_the_grid_for_huge_levels_agrees_with_the_recursion():
+@pytest.mark.parametrize("repair_days", [30, 5])
+def test_the_grid_for_huge_levels_agrees_with_the_recursion(repair_days):
     depot = Location(name="Depot", demand_per_year=400_000)
     sizes = OrderSizes(units=[40, 300], weights=[3, 1])
-    part = one_site(repair_days=30, scrap_rate=0.2, depot=depot, order_sizes=sizes)
+    part = one_site(repair_days=repair_days, scrap_rate=0.2, depot=depot, order_sizes=sizes)
     law = SiteLaw.of(part, 10.0)
     tables = [
         solve_by_recursion(law, Reach(law.most_units()), law.most_units()),
         solve_by_inversion(law, law.most_units()),
     ]
-    tops = np.arange(32_000, 56_000, 2000)
+    tops = np.arange(10_000, 56_000, 500)
     exact, on_grid = (position_means(table, tops, np.ones_like(tops)) for table in tables)
     assert np.ptp(exact[:, :ON_HAND], axis=0).min() > 0.9
     assert on_grid[:, :ON_HAND] == pytest.approx(exact[:, :ON_HAND], abs=1e-3)

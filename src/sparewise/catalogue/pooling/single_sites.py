@@ -140,6 +140,7 @@ def _sites(parts: pl.DataFrame, rules: Rules) -> SingleSites:
         quantities=np.array(parts["quantity"], np.int64),
         min_stocks=np.array(parts["min_stock"], np.int64),
         max_stocks=np.array(parts["max_stock"], np.int64),
+        is_at_mean_time=rules.method == "metric",
     )
 
 

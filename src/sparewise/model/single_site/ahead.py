@@ -4,8 +4,8 @@ A repairable part's order is away *whole* for the quicker of the repair and the 
 slower ends it is *split*: only the units that went that way are left, a binomial number. Both kinds
 together are compound Poisson again, with sizes that differ from those of a customer's own order.
 
-In the window, nothing is counted that comes back from the customer's own order or from a later
-one. That matters only if just one way of resupply fits in the window, and errs on the safe side.
+If only the quicker way fits in the window, the customer's own order is split by then too. What
+comes back from later orders is not counted, which errs on the safe side.
 """
 
 import math
@@ -28,13 +28,15 @@ class OrdersAhead(NamedTuple):
     """`means[service]` orders are expected, for direct service and then for the window.
 
     The window has no entry if even a unit that is ordered for the customer comes in time. They have
-    the rising `sizes` with `chances[service]`, and a customer's own order with `own_chances`.
+    the rising `sizes` with `chances[service]`. What is not back of the customer's own order has
+    them with `own_chances[service]`, and is nothing with `own_chance_of_none[service]`.
     """
 
     means: Floats
     sizes: Ints
     chances: Floats
     own_chances: Floats
+    own_chance_of_none: Floats
 
 
 @brief_kernel
@@ -72,22 +74,31 @@ def orders_ahead(
     """For orders of these rising `sizes`, if a customer may wait so long for a unit on order."""
     early_whole_days, early_split_days, slow_share = days_in_resupply(lead_days, loop, wait_days)
     services = 1 if wait_days > 0 and early_whole_days + early_split_days == 0 else 2
-    own_chances = chances
+    whole_chances = chances
     split_chances = np.zeros(len(sizes))
     if slow_share > 0:
-        sizes, own_chances, split_chances = _with_split_sizes(sizes, chances, slow_share)
+        sizes, whole_chances, split_chances = _with_split_sizes(sizes, chances, slow_share)
+    # A split order that has no unit left is not counted.
+    chance_of_some = split_chances.sum()
 
-    means = np.empty(services)
-    mixed = np.empty((services, len(sizes)))
+    shape = (services, len(sizes))
+    found = OrdersAhead(
+        np.empty(services), sizes, np.empty(shape), np.empty(shape), np.zeros(services)
+    )
     for service in range(services):
         whole_days, split_days, _ = days_in_resupply(lead_days, loop, service * wait_days)
-        # A split order that has no unit left is not counted.
-        days = whole_days + split_days * split_chances.sum()
-        means[service] = orders_per_day * days
+        days = whole_days + split_days * chance_of_some
+        found.means[service] = orders_per_day * days
+        is_own_split = service * wait_days > 0 and whole_days == 0
+        if is_own_split:
+            found.own_chance_of_none[service] = 1 - chance_of_some
         for index in range(len(sizes)):
-            weight = whole_days * own_chances[index] + split_days * split_chances[index]
-            mixed[service, index] = weight / days if days > whole_days else own_chances[index]
-    return OrdersAhead(means, sizes, mixed, own_chances)
+            whole = whole_chances[index]
+            split = split_chances[index]
+            weight = whole_days * whole + split_days * split
+            found.chances[service, index] = weight / days if days > whole_days else whole
+            found.own_chances[service, index] = split if is_own_split else whole
+    return found
 
 
 @inner_kernel
@@ -96,22 +107,22 @@ def _with_split_sizes(sizes: Ints, chances: Floats, share: float) -> tuple[Ints,
     by_step = _split_chances_by_step(sizes, chances, share)
     room = len(sizes) + len(by_step)
     merged = np.empty(room, np.int64)
-    own_chances = np.zeros(room)
+    whole_chances = np.zeros(room)
     split_chances = np.zeros(room)
     count = 0
-    own = 0
+    whole = 0
     step = 1
-    while own < len(sizes) or step < len(by_step):
-        merged[count] = sizes[own] if own < len(sizes) else _units_at(step)
+    while whole < len(sizes) or step < len(by_step):
+        merged[count] = sizes[whole] if whole < len(sizes) else _units_at(step)
         if step < len(by_step) and _units_at(step) <= merged[count]:
             merged[count] = _units_at(step)
             split_chances[count] = by_step[step]
             step += 1
-        if own < len(sizes) and sizes[own] == merged[count]:
-            own_chances[count] = chances[own]
-            own += 1
-        count += own_chances[count] + split_chances[count] > 0
-    return merged[:count], own_chances[:count], split_chances[:count]
+        if whole < len(sizes) and sizes[whole] == merged[count]:
+            whole_chances[count] = chances[whole]
+            whole += 1
+        count += whole_chances[count] + split_chances[count] > 0
+    return merged[:count], whole_chances[:count], split_chances[:count]
 
 
 @inner_kernel

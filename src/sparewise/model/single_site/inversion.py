@@ -73,14 +73,19 @@ class GridLaws(NamedTuple):
 def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
     """The table up to `most_units`. Nothing if the law has detail too fine for the grid."""
     period = 1 << most_units.bit_length()  # above any likely demand, so that none wraps around
-    means, sizes, chances, own_chances = law.orders_ahead()
+    means, sizes, chances, own_chances, _ = law.orders_ahead()
     turns = -2j * np.pi * np.arange(_POINTS // 2 + 1) / period
-    # The last row is for the customer's own order.
     all_chances = np.vstack([chances, own_chances])
-    *ahead, own = _low_frequencies(np.expm1(turns[1] * sizes), all_chances, len(turns))
+    transforms = _low_frequencies(np.expm1(turns[1] * sizes), all_chances, len(turns))
+    ahead, own = np.split(transforms, 2)
     exponents = means[:, None] * ahead
     # A unit's place in its order is j with a chance in proportion to that of a size of j or more.
-    place = np.append(1, np.exp(turns[1:]) * own[1:] / np.expm1(turns[1:]) / law.mean_size)
+    # It is zero for the share of the units that is back in time.
+    own_units = (own_chances * sizes).sum(axis=1, keepdims=True)
+    mean_sizes = np.maximum(own_units, own_units[0])
+    place = np.ones_like(own)
+    place[:, 1:] = np.exp(turns[1:]) * own[:, 1:] / np.expm1(turns[1:]) / mean_sizes
+    place[:, 1:] += 1 - own_units / mean_sizes
 
     by_unit = _spectra(law, exponents, place)
     if _is_too_sharp(means, by_unit):
@@ -91,10 +96,9 @@ def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
         # Line service jumps at each order size. Sizes rounded up to a lattice err on the safe side.
         line_step = max(int(np.gcd.reduce(sizes)), period // _LATTICE_POINTS)
         points = -(-sizes // line_step)
-        on_lattice = [np.bincount(points, row, _LATTICE_POINTS) for row in all_chances]
-        rounded = np.fft.rfft(on_lattice) - 1
-        rounded[:, 0] = 0
-        by_line = _spectra(law, means[:, None] * rounded[:-1], 1 + rounded[-1])
+        rounded = np.fft.rfft([np.bincount(points, row, _LATTICE_POINTS) for row in all_chances])
+        ahead, own = np.split(rounded - rounded[:, :1], 2)
+        by_line = _spectra(law, means[:, None] * ahead, 1 + own)
     return GridLaws(
         units=np.arange(_POINTS, dtype=np.float64) * (period / _POINTS),
         on_order=np.fft.irfft(_mix(law, exponents[0], is_size_biased=False)),
@@ -106,9 +110,9 @@ def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
 
 def _spectra(law: SiteLaw, exponents: Spectrum, own_order: Spectrum) -> Spectrum:
     """Of the units ahead of a demand, with its `own_order`: at once, and in the window."""
-    both = np.ones((2, len(own_order)), np.complex128)
+    both = np.ones((2, own_order.shape[1]), np.complex128)
     for service, of_service in enumerate(exponents):
-        both[service] = _mix(law, of_service, is_size_biased=True) * own_order
+        both[service] = _mix(law, of_service, is_size_biased=True) * own_order[service]
     return both
 
 

@@ -8,7 +8,12 @@ import numpy as np
 from scipy.special import gammainccinv
 
 from sparewise.model.part import DAYS_PER_YEAR, NO_LOOP, Part, RepairLoop
-from sparewise.model.single_site.ahead import MOST_ROUNDING, OrdersAhead, orders_ahead
+from sparewise.model.single_site.ahead import (
+    MOST_ROUNDING,
+    OrdersAhead,
+    orders_ahead,
+    wait_at_mean_time,
+)
 
 # A rate's random factor with a smaller coefficient of variation counts as certain.
 LEAST_CV = 1e-6
@@ -64,6 +69,11 @@ class SiteLaw(NamedTuple):
         """The same demand as the paper takes it: single units at a known rate."""
         per_day = part.depot.demand_per_year / DAYS_PER_YEAR
         return cls(per_day, float(part.resupply_days), part.repair_loop, wait_days)
+
+    def at_mean_time(self) -> Self:
+        """The same demand as the paper takes its resupply: every unit in `lead_days`."""
+        wait_days = wait_at_mean_time(self.lead_days, self.loop, self.wait_days)
+        return self._replace(loop=NO_LOOP, wait_days=wait_days)
 
     @property
     def is_plain(self) -> bool:

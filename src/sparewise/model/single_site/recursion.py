@@ -64,7 +64,7 @@ def tabulate_levels(
     The `mixture` has the nodes and the weights of the rate's narrower factor: as customers meet it,
     and over time.
     """
-    mean_orders, sizes, chances, own_chances = orders
+    mean_orders, sizes, chances, own_chances, lines_back = orders
     services = len(mean_orders)
     nodes = mixture.shape[1]
     variance = rate_cv**2 if rate_cv > LEAST_CV else 0.0
@@ -82,25 +82,31 @@ def tabulate_levels(
             b[service, node] = mean / spread
             log_units[service, node] = _log_chance_of_none(mean, variance) - math.log(spread)
     unit_chances = np.empty_like(chances)
+    own_units = np.zeros(services)
     for service in range(services):
         for index in range(len(sizes)):
             unit_chances[service, index] = sizes[index] * chances[service, index]
-    mean_size = (sizes * own_chances).sum()
+            own_units[service] += sizes[index] * own_chances[service, index]
+    # Own units that are back in time serve the customer, if the units ahead are within the level.
+    mean_sizes = np.maximum(own_units, own_units[0])
+    units_back = 1 - own_units / mean_sizes
     ahead = np.empty((services, nodes, most_units + 1))
     ahead[:, :, 0] = 1.0
     scales = np.empty((services, nodes))
     # By service: the chance that the units ahead are within the level, but not with the own order.
     partly_served = np.zeros(services)
-    for service in range(services):
-        for node in range(nodes):
-            scales[service, node] = mixture[1, node] * math.exp(log_units[service, node])
-            partly_served[service] += scales[service, node]
-    within_on_order = none_on_order
-
     values = np.empty((most_units + 2, FIGURE_COUNT))
     values[0] = 0.0
-    values[0, UNITS_DIRECT : UNITS_DIRECT + services] = 1.0
-    values[0, LINES_DIRECT : LINES_DIRECT + services] = 1.0
+    for service in range(services):
+        none_ahead = 0.0
+        for node in range(nodes):
+            scales[service, node] = mixture[1, node] * math.exp(log_units[service, node])
+            none_ahead += scales[service, node]
+        partly_served[service] = none_ahead * (1 - lines_back[service])
+        values[0, UNITS_DIRECT + service] = 1 - none_ahead * units_back[service]
+        values[0, LINES_DIRECT + service] = 1 - none_ahead * lines_back[service]
+    within_on_order = none_on_order
+
     negligible = np.full(ON_HAND, NEGLIGIBLE_LOSS)
     level = 0
     last = most_units
@@ -117,14 +123,14 @@ def tabulate_levels(
             values[level, column] = values[level - 1, column]
         values[level, ON_HAND] += within_on_order
         for service in range(services):
-            values[level, UNITS_DIRECT + service] -= partly_served[service] / mean_size
+            values[level, UNITS_DIRECT + service] -= partly_served[service] / mean_sizes[service]
             for node in range(nodes):
                 with_own = 0.0
                 with_another = 0.0
                 on_order = 0.0
                 for index in range(size_count):
                     before = ahead[service, node, np.uint64(level - sizes[index])]
-                    with_own += own_chances[index] * before
+                    with_own += own_chances[service, index] * before
                     with_another += chances[service, index] * before
                     on_order += unit_chances[service, index] * before
                 on_order /= level
@@ -132,6 +138,8 @@ def tabulate_levels(
                 ahead[service, node, level] = chance
 
                 scale = scales[service, node]
+                with_own += lines_back[service] * chance
+                values[level, UNITS_DIRECT + service] -= scale * units_back[service] * chance
                 values[level, LINES_DIRECT + service] -= scale * with_own
                 partly_served[service] += scale * (chance - with_own)
                 if service == 0:

@@ -81,7 +81,7 @@ def site_problem(
     if not part.depot.demand_per_year or any(centre.demand_per_year for centre in part.centres):
         return None
     if method == "metric":
-        law = SiteLaw.of_single_units(part, wait_days)
+        law = SiteLaw.of_single_units(part, wait_days).at_mean_time()
     else:
         law = SiteLaw.of(part, wait_days)
     solution = solve_site(law)

@@ -12,8 +12,8 @@ import numpy as np
 from sparewise.compiled import inner_kernel, kernel
 from sparewise.model.level_table import LevelTable
 from sparewise.model.network import Floats, Ints
-from sparewise.model.part import RepairLoop
-from sparewise.model.single_site.ahead import orders_ahead
+from sparewise.model.part import NO_LOOP, RepairLoop
+from sparewise.model.single_site.ahead import orders_ahead, wait_at_mean_time
 from sparewise.model.single_site.recursion import tabulate_levels
 from sparewise.model.single_site.table import FIGURE_COUNT, ON_HAND, policy_figure
 from sparewise.optimize.constraints import NEGLIGIBLE_LOSS, TARGET_TOLERANCE
@@ -21,7 +21,7 @@ from sparewise.optimize.single_site.metric import metric_top
 
 
 class SingleSites(NamedTuple):
-    """Every field has an entry for each part, but for `sizes` and `chances`.
+    """Every field has an entry for each part, but for `sizes`, `chances` and the last.
 
     A part's order sizes are those from `starts[part]` up to `starts[part + 1]`. `loops` has
     a row with the fields of each part's `RepairLoop`.
@@ -40,6 +40,8 @@ class SingleSites(NamedTuple):
     quantities: Ints
     min_stocks: Ints
     max_stocks: Ints
+    is_at_mean_time: bool
+    """For all parts: whether resupply is taken as the paper takes it."""
 
 
 class Promises(NamedTuple):
@@ -108,11 +110,16 @@ def _loop(sites: SingleSites, part: int) -> RepairLoop:
 @inner_kernel
 def _table(sites: SingleSites, part: int, top: int) -> LevelTable:
     own = slice(sites.starts[part], sites.starts[part + 1])
+    loop = _loop(sites, part)
+    wait_days = sites.wait_days[part]
+    if sites.is_at_mean_time:
+        wait_days = wait_at_mean_time(sites.lead_days[part], loop, wait_days)
+        loop = NO_LOOP
     orders = orders_ahead(
         sites.orders_per_day[part],
         sites.lead_days[part],
-        _loop(sites, part),
-        sites.wait_days[part],
+        loop,
+        wait_days,
         sites.sizes[own],
         sites.chances[own],
     )

@@ -96,10 +96,25 @@ def test_a_profiles_figures_are_those_of_the_real_loop(part, profile, quantity):
     assert [getattr(found, name) for name in SERVICES] == pytest.approx(real[:4], abs=0.003)
 
 
-def test_a_quick_repair_counts_in_the_window_of_a_network_without_laterals():
-    part = three_centres(10, repair_days=4, scrap_rate=0.2)
-    found = evaluate(part, (0, 1, 0, 1), use_laterals=False)
-    assert found.window_service == pytest.approx(simulate_loop(part, (0, 1, 0, 1))[1], abs=0.003)
+@pytest.mark.parametrize(
+    ("per_year", "times", "profile", "quantity"),
+    [
+        (10, (4, 100), (0, 1, 0, 1), 1),
+        (10, (18, 60), (2, 1, 0, 1), 3),
+        (10, (60, 4), (2, 0, 1, 2), 3),
+        (2000, (5, 60), (0, 4, 0, 1), 1),
+    ],
+)
+def test_the_quicker_way_counts_exactly_in_the_window_of_a_network_without_laterals(
+    per_year, times, profile, quantity
+):
+    part = three_centres(per_year, repair_days=times[0], lead_time_days=times[1], scrap_rate=0.22)
+    part = part.model_copy(update={"depot": Location(name="Depot", demand_per_year=per_year)})
+    found = evaluate(part, profile, use_laterals=False, order_quantity=quantity)
+    real = simulate_loop(part, profile, quantity=quantity, orders=2000 * (per_year + 300) // 2)
+    assert found.evaluator == "exact"
+    assert 0.1 < found.window_service < 0.97
+    assert found.window_service == pytest.approx(real.window_service, abs=0.004)
 
 
 @pytest.mark.parametrize("size", [1, 4])

@@ -44,8 +44,6 @@ class DemandLaw(NamedTuple):
     """What becomes of the failed units that come with the orders."""
     days_saved: float = 0.0
     """How much sooner than the horizon the mean unit comes, since some take a quicker way."""
-    is_window_between_ways: bool = False
-    """As for `Network`. The mean time then does not decide the service within the window."""
 
     @property
     def is_uncertain(self) -> bool:
@@ -59,11 +57,11 @@ class DemandLaw(NamedTuple):
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's case: single units at known rates, and one lead time will do.
+        """Whether this is the paper's demand: single units at known rates.
 
         To learn whether a formula is exact, ask its evaluator's `applies_to`.
         """
-        return self.is_single_units and not self.is_uncertain and not self.is_window_between_ways
+        return self.is_single_units and not self.is_uncertain
 
 
 class LeadTimeDemand(NamedTuple):
@@ -101,7 +99,6 @@ def build_demand_law(part: Part, network: Network) -> DemandLaw:
         horizon_days=max(network.longest_lead_days + network.transit_days.max(), 1e-6),
         loop=network.loop,
         days_saved=network.longest_lead_days - network.lead_days,
-        is_window_between_ways=network.is_window_between_ways,
     )
 
 

@@ -7,6 +7,9 @@ are the Poisson formulas for that lead time, averaged over W by Gauss-Legendre q
 puts the mean of W into those formulas instead.)
 
 With lots, the law of W is the mean of its laws at each position that the depot can have.
+
+In a repair loop only the mean lead time matters (Palm's theorem), unless just the quicker way fits
+in the window. What that way brings back of later failures then adds to the depot's stock.
 """
 
 from typing import Literal, NamedTuple
@@ -27,6 +30,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(28)
 _MAX_PANELS = 12
 # The gamma law is cut off this many standard deviations from its mean.
 _TAIL_DEVIATIONS = 6.5
+_NEGLIGIBLE_CHANCE = 1e-9
 
 
 class ExactEvaluator(NamedTuple):
@@ -38,6 +42,8 @@ class ExactEvaluator(NamedTuple):
     @staticmethod
     def applies_to(network: Network, demand: DemandLaw) -> bool:
         """To single units at known rates without laterals, and to a part with no demand."""
+        if network.is_window_between_ways and not network.rates[1:].any():
+            return False  # `single_site` plans such a part, and its promise is a little lower
         return not network.rates.any() or (demand.is_plain and not network.has_lanes)
 
     @property
@@ -124,7 +130,62 @@ def exact_figures(network: Network, levels: Ints) -> Floats:
                 # With no stock, the transfer order that a customer sets off may come in time.
                 in_time = lot_fill_within(stock, quantity, total_rate, lead_days, left_days)
                 centre[0, WINDOW_FILL] = in_time if lead_days > 0.0 else 1.0
+    if network.loop.scrap_rate > 0:
+        _correct_for_quick_returns(network, levels, figures)
     return figures
+
+
+@inner_kernel
+def _correct_for_quick_returns(network: Network, levels: Ints, figures: Floats) -> None:
+    """Write the window service of the sites that only the quicker way of resupply reaches in time.
+
+    When the depot must ship, the slow units of earlier failures may still be out. The quick ones of
+    later failures, a Poisson number, are back already, and so perhaps is the customer's own.
+    """
+    repair_days, purchase_days, scrap_rate = network.loop
+    quick_days = min(repair_days, purchase_days)
+    slow_days = max(repair_days, purchase_days)
+    slow_share = scrap_rate if purchase_days > repair_days else 1 - scrap_rate
+    total_rate = network.rates.sum()
+    quantity = network.order_quantity
+    in_window = np.zeros((levels.shape[2], 4))
+    for site in range(levels.shape[1]):
+        left_days = network.pipeline_days - network.transit_days[site]
+        if not quick_days < left_days < slow_days:
+            continue
+        late_mean = total_rate * slow_share * (slow_days - left_days)
+        early_mean = total_rate * (1 - slow_share) * (left_days - quick_days)
+        counts, chances = _quick_returns(early_mean, 1 - slow_share, late_mean)
+        share = network.rates[site] / max(total_rate, 1e-300)
+        for row in range(len(levels)):
+            options = levels[row, site]
+            served = figures[row, site, :, WINDOW_FILL]
+            served[:] = 0.0
+            for index in range(len(counts)):
+                stock = levels[row, 0, 0] + counts[index]
+                if site > 0:
+                    _average_over_delay(stock, quantity, late_mean, share, 0.0, options, in_window)
+                if site == 0 or options[0] == 0:
+                    in_window[0, FILL] = lot_figures(stock, quantity, late_mean)[0]
+                for option in range(len(options) if site else 1):
+                    served[option] += chances[index] * in_window[option, FILL]
+
+
+@inner_kernel
+def _quick_returns(mean: float, own_chance: float, late_mean: float) -> tuple[Ints, Floats]:
+    """The values and chances of a Poisson count plus the customer's own unit.
+
+    Service changes little within a deviation of the late units, so large counts take such steps.
+    """
+    reach = _TAIL_DEVIATIONS * (np.sqrt(mean) + 1)
+    step = max(int(np.sqrt(min(mean, late_mean)) / 2), 1)
+    counts = np.arange(max(int(mean - reach), 0), int(mean + reach) + 2, step)
+    chances = np.empty(len(counts))
+    for index, count in enumerate(counts):
+        chances[index] = (1 - own_chance) * poisson_terms(count + 1, mean)[1]
+        chances[index] += own_chance * poisson_terms(count, mean)[1]
+    is_likely = chances > _NEGLIGIBLE_CHANCE
+    return counts[is_likely], chances[is_likely] / chances[is_likely].sum()
 
 
 @inner_kernel

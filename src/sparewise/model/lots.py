@@ -73,6 +73,21 @@ def purchase_orders_per_year(part: Part, quantities: ArrayLike) -> NDArray[np.fl
     return np.asarray((single_units + lines * capped_sizes / sum(sizes.weights)) / lots)
 
 
+def purchase_orders_at(part: Part, quantity: int) -> float:
+    """`purchase_orders_per_year` for one quantity. Buying one for one needs no arrays."""
+    if quantity > 1:
+        return float(purchase_orders_per_year(part, quantity))
+    lines = part.lines_per_year
+    if part.repair_days is None:
+        return sum(lines)
+    share = part.scrap_rate
+    sizes = zip(part.order_sizes.units, part.order_sizes.weights, strict=True)
+    chance = sum(min(share * units, 1) * weight for units, weight in sizes)
+    chance /= sum(part.order_sizes.weights)
+    sites = zip(part.locations, lines, strict=True)
+    return sum(count * (share if site.is_rate_given else chance) for site, count in sites)
+
+
 def economic_quantity(part: Part, holding_cost: float) -> float:
     """The order quantity that is best for steady demand (Harris's formula)."""
     yearly = part.bought_share * sum(site.demand_per_year for site in part.locations)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sparewise.model.lots import purchase_orders_per_year
+from sparewise.model.lots import purchase_orders_at
 from sparewise.model.network import Floats, Ints, Network
 from sparewise.model.part import DAYS_PER_YEAR, Part
 from sparewise.model.results import Evaluation, EvaluatorName, LateralFlow, LocationResult
@@ -88,8 +88,7 @@ def summarise(
     line_direct_margin, line_window_margin = line_margins or (direct_margin, window_margin)
 
     quantity = network.order_quantity
-    is_each_line = quantity == 1 and part.repair_days is None
-    purchases = float(lines.sum() if is_each_line else purchase_orders_per_year(part, quantity))
+    purchases = purchase_orders_at(part, quantity)
     sites = zip(part.locations, profile.tolist(), table.tolist(), strict=True)
     return Evaluation(
         evaluator=evaluator,

@@ -42,6 +42,9 @@ _TICKS_FOR_A_NETWORK = 16
 _MIN_TICKS = 30
 _MAX_BUNDLES_IN_FLIGHT = 750
 _MIN_ORDERS_PER_BUNDLE = 3
+# In a repair loop those figures are for the mean time, and the horizon is longer by a stretch.
+# This bounds the work where a rare purchase takes far longer than the repairs.
+_MAX_STRETCH = 4
 
 
 class OrderStream(NamedTuple):
@@ -117,7 +120,8 @@ def tick_days(demand: DemandLaw) -> float:
     resolution = _TICKS_FOR_ONE_SITE if len(demand.order_rates) == 1 else _TICKS_FOR_A_NETWORK
     stretch = demand.horizon_days / _mean_horizon_days(demand)
     most_ticks = max(_MAX_BUNDLES_IN_FLIGHT / max(sites, 1), _MIN_TICKS)
-    ticks = min(stretch * max(resolution / variation, _MIN_TICKS), most_ticks)
+    ticks = stretch * max(resolution / variation, _MIN_TICKS)
+    ticks = min(ticks, min(stretch, _MAX_STRETCH) * most_ticks)
     if stretch * in_flight > _MIN_ORDERS_PER_BUNDLE * ticks * sites:
         return demand.horizon_days / ticks
     return 0.0

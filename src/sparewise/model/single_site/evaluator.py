@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from sparewise.model.demand_law import DemandLaw
-from sparewise.model.lots import purchase_orders_per_year
+from sparewise.model.lots import purchase_orders_at
 from sparewise.model.network import Ints, Network
 from sparewise.model.part import DAYS_PER_YEAR, Part
 from sparewise.model.results import Evaluation, EvaluatorName, LocationResult
@@ -80,8 +80,7 @@ def site_evaluation(
     )
     levels = zip(part.centres, profile[1:], strict=True)
     centres = [_idle_centre(centre.name, level) for centre, level in levels]
-    is_each_line = quantity == 1 and part.repair_days is None
-    purchases = lines if is_each_line else float(purchase_orders_per_year(part, quantity))
+    purchases = purchase_orders_at(part, quantity)
     return Evaluation(
         evaluator=evaluator,
         use_laterals=False,

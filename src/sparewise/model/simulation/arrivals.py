@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sparewise.compiled import inner_kernel
+from sparewise.compiled import brief_kernel, inner_kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints
 from sparewise.model.simulation.branchless import choose
 
 # The length of a warm-up, in horizons. It is more than one, since with laterals the state depends
 # on demand that is a little older than the longest lead time.
-WARM_UP_HORIZONS = 1.5
+_WARM_UP_HORIZONS = 1.5
 # After this long without an order, nothing is on its way. Longer gaps are cut to this length,
 # which keeps the days small and their differences accurate.
 _LONGEST_GAP_HORIZONS = 2
@@ -33,6 +33,12 @@ class StreamLayout(NamedTuple):
     tick_days: float
     has_uncertain_rates: bool
     cool_down_days: float
+
+
+@brief_kernel
+def warm_up_days(demand: DemandLaw) -> float:
+    """What it has beyond one horizon follows the mean time, which a repair loop makes shorter."""
+    return _WARM_UP_HORIZONS * demand.horizon_days - (_WARM_UP_HORIZONS - 1) * demand.days_saved
 
 
 @inner_kernel
@@ -99,7 +105,7 @@ def draw_arrivals(
         mean_gap = 1 / total_rate
         elapsed = 0.0  # the days since the replication began, negative in its warm-up
         if layout.has_uncertain_rates or replication == 0:
-            elapsed = -WARM_UP_HORIZONS * demand.horizon_days
+            elapsed = -warm_up_days(demand)
             clock += longest_gap
         last_day = layout.replication_days
         if layout.has_uncertain_rates or replication == len(factors) - 1:

@@ -19,7 +19,7 @@ from sparewise.compiled import brief_kernel, inner_kernel, kernel
 from sparewise.model.demand_law import DemandLaw
 from sparewise.model.network import Floats, Ints
 from sparewise.model.part import NO_LOOP, Part
-from sparewise.model.simulation.arrivals import WARM_UP_HORIZONS, StreamLayout, draw_arrivals
+from sparewise.model.simulation.arrivals import StreamLayout, draw_arrivals, warm_up_days
 from sparewise.model.simulation.draws import draw_factors, draw_sizes
 from sparewise.model.simulation.supplies import NO_SUPPLIES, Supplies, draw_supplies
 
@@ -153,7 +153,7 @@ def shortest_replication(demand: DemandLaw) -> float:
     """
     variance_ratio = 1 + _mean_in_flight(demand) * _network_rate_variance(demand)
     warm_ups = max(_REPLICATION_WARM_UPS / variance_ratio**0.5, 1)
-    days = warm_ups * WARM_UP_HORIZONS * demand.horizon_days
+    days = warm_ups * warm_up_days(demand)
     a_few_for_each_site = 4 * len(demand.order_rates) + 8
     return float(max(days * _drawn_per_day(demand), a_few_for_each_site))
 
@@ -210,7 +210,7 @@ def _lay_out(demand: DemandLaw, count: int) -> tuple[StreamLayout, int]:
     layout = StreamLayout(
         batches, replications, replication_days, tick_days(demand), is_uncertain, cool_down_days
     )
-    uncounted = (WARM_UP_HORIZONS * demand.horizon_days + cool_down_days) * per_day
+    uncounted = (warm_up_days(demand) + cool_down_days) * per_day
     size = int(1.1 * batches * (batch_orders + replications * uncounted)) + 1000
     return layout, size
 

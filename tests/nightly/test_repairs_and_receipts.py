@@ -7,6 +7,7 @@ import pytest
 from sparewise.inputs.advice import OpenQuestionError
 from sparewise.inputs.load import read_inputs
 from sparewise.nightly.run import run_plan
+from sparewise.report.supply import SupplyFacts
 from sparewise.warehouse.reading import open_warehouse
 
 TODAY = date(2025, 12, 31)
@@ -206,3 +207,21 @@ def test_a_catalogue_plans_a_repair_as_a_purchase_in_the_mean_time(tmp_path, goa
         query = "select total_stock, round(direct_service, 9) from part_plans order by sku"
         levels.append(rows(tmp_path / f"{name}-out", query))
     assert levels[0] == levels[1]
+
+
+def test_the_summary_names_the_supplier_that_an_average_would_hide():
+    def times(supplier, measured_days, value):
+        usual = {"is_repair": False, "parts": 4, "receipts": 9, "stated_days": 60.0}
+        return usual | {
+            "supplier": supplier,
+            "measured_days": measured_days,
+            "extra_stock_value": value,
+        }
+
+    facts = SupplyFacts(None, [times("Late Ltd", 80.0, 9000.0), times("Early Ltd", 40.0, -1000.0)])
+    assert facts.lead_time_notes == [
+        "Purchases take 60 days on average, where 60 are stated. Part by part, the differences "
+        "add up to about 8,000 more in stock",
+        "Late Ltd matters most, with 80 days on average, where 60 are stated: about 9,000 more "
+        "in stock",
+    ]

@@ -72,11 +72,25 @@ class SupplyFacts(NamedTuple):
                 measured = sum(row["parts"] * row["measured_days"] for row in rows) / parts
                 value = sum(row["extra_stock_value"] for row in rows)
                 notes.append(
-                    f"{name} take {number(measured)} days on average, where {number(stated)} are "
-                    f"stated. That is about {number(abs(value))} {'less' if value < 0 else 'more'} "
-                    "in stock"
+                    f"{name} take {_beside_stated(measured, stated)}. Part by part, the "
+                    f"differences add up to {_in_stock(value)}"
                 )
+                # An average hides a late supplier behind an early one. The first matters most.
+                if len(rows) > 1 and (first := rows[0])["supplier"]:
+                    notes.append(
+                        f"{first['supplier']} matters most, with "
+                        f"{_beside_stated(first['measured_days'], first['stated_days'])}: "
+                        f"{_in_stock(first['extra_stock_value'])}"
+                    )
         return notes
+
+
+def _beside_stated(measured_days: float, stated_days: float) -> str:
+    return f"{number(measured_days)} days on average, where {number(stated_days)} are stated"
+
+
+def _in_stock(value: float) -> str:
+    return f"about {number(abs(value))} {'less' if value < 0 else 'more'} in stock"
 
 
 def read_supply(connection: DuckDBPyConnection) -> SupplyFacts:

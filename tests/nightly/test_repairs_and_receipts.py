@@ -120,6 +120,17 @@ def test_a_purchase_history_may_have_other_items_and_open_lines(tmp_path):
     assert (severity, message[:13]) == ("warning", "9 of 12 lines")
 
 
+def test_a_purchase_history_that_names_no_part_brings_a_warning(tmp_path):
+    issues = read(tmp_path, receipts=receipts(45, 50, sku="")).issues
+    assert issues["message"].str.starts_with("No line names a part").to_list() == [True]
+
+
+@pytest.mark.parametrize("written", ["1.200E+03", '"1,200E+03"'])
+def test_the_mark_before_an_exponent_is_decimal(tmp_path, written):
+    inputs = read(tmp_path, stock=f"sku,location,on_hand\nSEAL,DC,{written}\nPUMP,DC,1E+00\n")
+    assert sorted(inputs.stock["on_hand"]) == [1, 1200]
+
+
 @pytest.fixture(scope="module")
 def output(tmp_path_factory):
     scratch = tmp_path_factory.mktemp("repairs")

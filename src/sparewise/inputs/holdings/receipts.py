@@ -61,6 +61,9 @@ def _prepare(sheet: Sheet, skus: Codes) -> None:
             f"{sheet.section}."
         )
         sheet.log.warn(sheet.name, message, "sku")
+    if len(cells) and written.is_empty():
+        message = "No line names a part, so no lead time is learnt from this file."
+        sheet.log.warn(sheet.name, message, "sku")
     sheet.leave_out(pl.lit(is_other), "lines of other items")
 
 

@@ -37,7 +37,11 @@ def dissect(cells: pl.Series) -> pl.DataFrame:
     def value(decimal: str) -> pl.Expr:
         digits = pl.col("digits").str.replace_all(f"[^0-9{decimal}]", "").str.replace(",", ".")
         size = pl.concat_str(digits, "exponent", ignore_nulls=True).cast(pl.Float64, strict=False)
-        return pl.when(pl.col("digits").str.contains(_grammar(decimal))).then(sign * size + 0.0)
+        # No program groups thousands before an exponent, so the mark in 1.200E+03 is decimal.
+        is_grouped = pl.col("digits").str.contains(f"[^0-9{decimal}]")
+        is_valid = pl.col("digits").str.contains(_grammar(decimal))
+        is_valid &= pl.col("exponent").is_null() | ~is_grouped
+        return pl.when(is_valid).then(sign * size + 0.0)
 
     is_stored = pl.col("cell").str.starts_with(STORED_NUMBER)
     return pieces.unnest("pieces").select(

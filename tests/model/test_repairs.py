@@ -168,6 +168,12 @@ def test_what_is_left_of_a_split_order_is_binomial_or_rounded_up_a_little(size):
     assert 1 - 1e-8 < orders.means[0] * (orders.chances[0] @ orders.sizes) / (1680 / 365) < 1.032
 
 
+def test_rounding_makes_no_order_larger_than_it_is():
+    part = one_site(repair_days=5, scrap_rate=0.99, order_sizes=sets_of(900))
+    found = evaluate(part, (900,))
+    assert found.line_window_service > found.line_direct_service > 0.9
+
+
 @pytest.mark.parametrize("repair_days", [30, 5])
 def test_the_grid_for_huge_levels_agrees_with_the_recursion(repair_days):
     depot = Location(name="Depot", demand_per_year=400_000)

@@ -71,11 +71,7 @@ class Network(NamedTuple):
     @property
     def is_window_between_ways(self) -> bool:
         """Whether only the quicker of repair and purchase can reach some customers in time."""
-        if self.loop == NO_LOOP:
-            return False
-        quicker, slower = sorted((self.loop.repair_days, self.loop.purchase_days))
-        left_days = self.pipeline_days - self.transit_days[self.rates > 0]
-        return bool(((quicker < left_days) & (left_days < slower)).any())
+        return self.loop != NO_LOOP and len(self._days_left_between_ways()) > 0
 
     def at_mean_time(self) -> "Network":
         """The same network for a model in which every unit takes `lead_days`.
@@ -86,12 +82,19 @@ class Network(NamedTuple):
         if not self.is_window_between_ways:
             return self._replace(loop=NO_LOOP)
         repair_days, purchase_days, scrap_rate = self.loop
-        left_days = self.pipeline_days - self.transit_days[self.rates > 0]
-        spare_days = (left_days.max() - np.array([repair_days, purchase_days])).clip(min=0)
-        lost_days = spare_days @ [1 - scrap_rate, scrap_rate]
+        left_days = self._days_left_between_ways().max()
+        lost_days = max(left_days - repair_days, 0) * (1 - scrap_rate)
+        lost_days += max(left_days - purchase_days, 0) * scrap_rate
         # A centre that the depot's shelf reaches in time still does.
-        lost_days = min(lost_days, left_days[left_days >= 0].min() * (1 - WINDOW_TOLERANCE))
-        return self._replace(loop=NO_LOOP, pipeline_days=float(self.pipeline_days - lost_days))
+        transits = self.transit_days[(self.rates > 0) & (self.transit_days <= self.pipeline_days)]
+        wait_days = max(self.pipeline_days - lost_days, transits.max() * (1 + WINDOW_TOLERANCE))
+        return self._replace(loop=NO_LOOP, pipeline_days=float(wait_days))
+
+    def _days_left_between_ways(self) -> Floats:
+        """What transit leaves of the window, at the sites that only the quicker way then serves."""
+        quicker, slower = sorted((self.loop.repair_days, self.loop.purchase_days))
+        left_days = self.pipeline_days - self.transit_days[self.rates > 0]
+        return left_days[(quicker < left_days) & (left_days < slower)]
 
     def least_delay_days(self, depot_stock: int) -> float:
         """The depot's mean delay if demand were steady. Random demand can only lengthen it."""

@@ -104,7 +104,7 @@ def orders_ahead(
 @inner_kernel
 def _with_split_sizes(sizes: Ints, chances: Floats, share: float) -> tuple[Ints, Floats, Floats]:
     """The sizes of whole and of split orders together, and the chances of each kind."""
-    by_step = _split_chances_by_step(sizes, chances, share)
+    by_step, at_full_size = _split_chances_by_step(sizes, chances, share)
     room = len(sizes) + len(by_step)
     merged = np.empty(room, np.int64)
     whole_chances = np.zeros(room)
@@ -120,14 +120,19 @@ def _with_split_sizes(sizes: Ints, chances: Floats, share: float) -> tuple[Ints,
             step += 1
         if whole < len(sizes) and sizes[whole] == merged[count]:
             whole_chances[count] = chances[whole]
+            split_chances[count] += at_full_size[whole]
             whole += 1
         count += whole_chances[count] + split_chances[count] > 0
     return merged[:count], whole_chances[:count], split_chances[:count]
 
 
 @inner_kernel
-def _split_chances_by_step(sizes: Ints, chances: Floats, share: float) -> Floats:
-    """The chance of each number of units left, by its `_step_of`."""
+def _split_chances_by_step(sizes: Ints, chances: Floats, share: float) -> tuple[Floats, Floats]:
+    """The chance of each number of units left, by its `_step_of`.
+
+    None is rounded beyond the order's own size. The chances of those are given by size instead.
+    """
+    at_full_size = np.zeros(len(sizes))
     by_step = np.zeros(_step_of(sizes[-1]) + 1)
     odds = share / (1 - share)
     for index in range(len(sizes)):
@@ -145,8 +150,11 @@ def _split_chances_by_step(sizes: Ints, chances: Floats, share: float) -> Floats
             terms[units - 1 - lowest] = terms[units - lowest] / odds * units / (size - units + 1)
         scale = chances[index] / terms.sum()
         for units in range(lowest, highest + 1):
-            by_step[_step_of(units)] += scale * terms[units - lowest]
-    return by_step
+            if _units_at(_step_of(units)) > size:
+                at_full_size[index] += scale * terms[units - lowest]
+            else:
+                by_step[_step_of(units)] += scale * terms[units - lowest]
+    return by_step, at_full_size
 
 
 @inner_kernel

@@ -82,10 +82,9 @@ def solve_by_inversion(law: SiteLaw, most_units: int) -> LevelTable | None:
     # A unit's place in its order is j with a chance in proportion to that of a size of j or more.
     # It is zero for the share of the units that is back in time.
     own_units = (own_chances * sizes).sum(axis=1, keepdims=True)
-    mean_sizes = np.maximum(own_units, own_units[0])
     place = np.ones_like(own)
-    place[:, 1:] = np.exp(turns[1:]) * own[:, 1:] / np.expm1(turns[1:]) / mean_sizes
-    place[:, 1:] += 1 - own_units / mean_sizes
+    place[:, 1:] = np.exp(turns[1:]) * own[:, 1:] / np.expm1(turns[1:]) / own_units[0]
+    place[:, 1:] += 1 - own_units / own_units[0]
 
     by_unit = _spectra(law, exponents, place)
     if _is_too_sharp(means, by_unit):

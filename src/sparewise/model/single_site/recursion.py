@@ -88,8 +88,8 @@ def tabulate_levels(
             unit_chances[service, index] = sizes[index] * chances[service, index]
             own_units[service] += sizes[index] * own_chances[service, index]
     # Own units that are back in time serve the customer, if the units ahead are within the level.
-    mean_sizes = np.maximum(own_units, own_units[0])
-    units_back = 1 - own_units / mean_sizes
+    mean_size = own_units[0]
+    units_back = 1 - own_units / mean_size
     ahead = np.empty((services, nodes, most_units + 1))
     ahead[:, :, 0] = 1.0
     scales = np.empty((services, nodes))
@@ -123,7 +123,7 @@ def tabulate_levels(
             values[level, column] = values[level - 1, column]
         values[level, ON_HAND] += within_on_order
         for service in range(services):
-            values[level, UNITS_DIRECT + service] -= partly_served[service] / mean_sizes[service]
+            values[level, UNITS_DIRECT + service] -= partly_served[service] / mean_size
             for node in range(nodes):
                 with_own = 0.0
                 with_another = 0.0

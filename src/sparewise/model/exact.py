@@ -181,7 +181,8 @@ def _quick_returns(mean: float, own_chance: float, late_mean: float) -> tuple[In
     step = max(int(np.sqrt(min(mean, late_mean)) / 2), 1)
     counts = np.arange(max(int(mean - reach), 0), int(mean + reach) + 2, step)
     chances = np.empty(len(counts))
-    for index, count in enumerate(counts):
+    for index in range(len(counts)):
+        count = int(counts[index])
         chances[index] = (1 - own_chance) * poisson_terms(count + 1, mean)[1]
         chances[index] += own_chance * poisson_terms(count, mean)[1]
     is_likely = chances > _NEGLIGIBLE_CHANCE

@@ -65,10 +65,12 @@ def test_the_reasons_follow_the_settings(ask, dredging_folder, tmp_path, old, ne
         (" sea-104", "SEA-104 Mechanical seal"),
     ],
 )
+@pytest.mark.slow
 def test_special_parts_say_what_is_special(ask, demo_output, sku, expected):
     assert expected in ask(demo_output, "explain", sku)
 
 
+@pytest.mark.slow
 def test_a_change_is_traced_to_the_input_that_moved(ask, second_night):
     changed = ask(second_night, "explain", "P03")
     assert "because its demand estimate moved" in changed

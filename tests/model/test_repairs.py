@@ -35,6 +35,7 @@ def test_the_dredging_network_with_repairs(repair_days, scrap_rate, mean, servic
 
 
 @pytest.mark.parametrize("case", [CASES[number] for number in (0, 1, 3, 4, 9, 10, 13, 16, 19, 21)])
+@pytest.mark.slow
 def test_the_real_loop_delivers_the_promise(case):
     part = made_up_part(np.random.default_rng(CASES.index(case)), *case)
     plan = optimize(part, laterals="always" if case[1] == "laterals" else "never")
@@ -90,6 +91,7 @@ def three_centres(per_year, **fields):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_profiles_figures_are_those_of_the_real_loop(part, profile, quantity):
     found = evaluate(part, profile, order_quantity=quantity)
     real = simulate_loop(part, profile, use_laterals=True, quantity=quantity, orders=600_000)
@@ -105,6 +107,7 @@ def test_a_profiles_figures_are_those_of_the_real_loop(part, profile, quantity):
         (2000, (5, 60), (0, 4, 0, 1), 1),
     ],
 )
+@pytest.mark.slow
 def test_the_quicker_way_counts_exactly_in_the_window_of_a_network_without_laterals(
     per_year, times, profile, quantity
 ):
@@ -120,6 +123,7 @@ def test_the_quicker_way_counts_exactly_in_the_window_of_a_network_without_later
 @pytest.mark.parametrize("size", [1, 4])
 @pytest.mark.parametrize(("repair_days", "lead_time_days"), [(14, 180), (100, 14)])
 @pytest.mark.parametrize("sets_held", [0, 1])
+@pytest.mark.slow
 def test_the_customers_own_quick_repair_counts_in_the_window(
     size, repair_days, lead_time_days, sets_held
 ):
@@ -219,6 +223,7 @@ def test_a_part_that_is_never_scrapped_ignores_the_suppliers_terms(method):
 
 
 @pytest.mark.parametrize("centres", [0, 2])
+@pytest.mark.slow
 def test_an_uncertain_lead_time_counts_for_given_rates_too(centres):
     given = {"demand_per_year": 60, "is_rate_given": True}
     sites = {"centres": [Location(name=str(n), transit_days=1, **given) for n in range(centres)]}

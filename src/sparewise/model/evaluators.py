@@ -16,7 +16,8 @@ from sparewise.model.metric import MetricEvaluator
 from sparewise.model.network import Ints, Network
 from sparewise.model.part import Part
 from sparewise.model.results import Evaluation
-from sparewise.model.simulation.reorder_rules import ReorderRules, RuleRun
+from sparewise.model.simulation.reorder_rules import ReorderRules
+from sparewise.model.simulation.rule_run import RuleRun
 from sparewise.model.simulation.sampling import OrderSample, Precision
 from sparewise.model.single_site.evaluator import SingleSiteEvaluator, single_site_evaluator
 from sparewise.settings import Method

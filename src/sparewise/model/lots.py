@@ -90,8 +90,7 @@ def purchase_orders_at(part: Part, quantity: int) -> float:
 
 def economic_quantity(part: Part, holding_cost: float) -> float:
     """The order quantity that is best for steady demand (Harris's formula)."""
-    yearly = part.bought_share * sum(site.demand_per_year for site in part.locations)
-    return math.sqrt(2 * part.order_cost * yearly / holding_cost)
+    return math.sqrt(2 * part.order_cost * _units_bought_per_year(part) / holding_cost)
 
 
 def most_useful_quantity(
@@ -122,5 +121,8 @@ def position_step(part: Part, quantity: int) -> int:
 
 def has_long_lot(part: Part) -> bool:
     """Whether even the smallest lot is more than `LONG_LOT_YEARS` of purchases."""
-    yearly = part.bought_share * sum(site.demand_per_year for site in part.locations)
-    return part.smallest_lot > LONG_LOT_YEARS * yearly
+    return part.smallest_lot > LONG_LOT_YEARS * _units_bought_per_year(part)
+
+
+def _units_bought_per_year(part: Part) -> float:
+    return part.bought_share * sum(site.demand_per_year for site in part.locations)

@@ -62,7 +62,10 @@ def _prepare(sheet: Sheet, skus: Codes) -> None:
         )
         sheet.log.warn(sheet.name, message, "sku")
     if len(cells) and written.is_empty():
-        message = "No line names a part, so no lead time is learnt from this file."
+        message = (
+            "No line names a part, so no lead time is learnt from this file. "
+            "Export it again, with the part numbers filled in."
+        )
         sheet.log.warn(sheet.name, message, "sku")
     sheet.leave_out(pl.lit(is_other), "lines of other items")
 

@@ -7,7 +7,8 @@
   `vector_serving` applies them to 32 profiles at once, for `scoring`, and `reorder_rules` to
   sites that do not reorder one for one.
 - `batch_means`, `controls` and `site_figures` turn the tallies into estimates with margins.
-- `sampling` repeats these steps until the margins are small enough.
+- `sampling` repeats these steps until the margins are small enough. `rule_run` does the same for
+  reorder rules.
 
 `replay` serves recorded orders in place of random ones.
 """

@@ -37,7 +37,10 @@ class StreamLayout(NamedTuple):
 
 @brief_kernel
 def warm_up_days(demand: DemandLaw) -> float:
-    """What it has beyond one horizon follows the mean time, which a repair loop makes shorter."""
+    """The length of a warm-up: one horizon, and then a margin.
+
+    The margin is a share of the mean time that a unit is on order, not of the longest time.
+    """
     return _WARM_UP_HORIZONS * demand.horizon_days - (_WARM_UP_HORIZONS - 1) * demand.days_saved
 
 

@@ -41,9 +41,10 @@ def allocate_shipments(orders: OrderStream) -> Shipments:
 
 @inner_kernel
 def most_shipments_in_flight(orders: OrderStream) -> int:
-    """Each ends an order in flight, or uses up one of its supplies.
+    """An upper bound on the shipments that are on their way at one time.
 
-    In a repair loop an order has two, and the quicker may also come from a horizon of later orders.
+    A shipment either completes an order or uses up a supply, which makes two for each order.
+    A repair loop adds two: the order's second supply, and a quick supply from a later order.
     """
     per_order = 4 if len(orders.supplies.days) else 2
     return per_order * orders.most_in_flight + 2

@@ -97,7 +97,10 @@ class SiteLaw(NamedTuple):
 
     @property
     def common_divisor(self) -> int:
-        """Of the units that orders leave to be bought. Scrap takes single units out of an order."""
+        """The greatest common divisor of the order sizes, or 1 in a repair loop.
+
+        In a loop any number of an order's units can be scrapped, and only those are bought.
+        """
         return math.gcd(*self.sizes) if self.loop == NO_LOOP else 1
 
     def orders_ahead(self) -> OrdersAhead:
